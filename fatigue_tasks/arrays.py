@@ -1,0 +1,30 @@
+"""Names for the array types, and the order of the tensor components."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Singles: TypeAlias = NDArray[np.float32]
+Integers: TypeAlias = NDArray[np.int64]
+AnyArray: TypeAlias = NDArray[Any]
+
+COMPONENTS = ("xx", "yy", "zz", "xy", "xz", "yz")
+
+
+class Scratch:
+    """Memory that is used again and again.
+
+    On a dask worker every large allocation is fresh pages from the system, which costs about as
+    much as counting the cycles in them.
+    """
+
+    def __init__(self, dtype: type[np.generic] = np.float64) -> None:
+        self._memory: AnyArray = np.empty(0, dtype)
+
+    def shaped(self, rows: int, columns: int) -> AnyArray:
+        """An uninitialised array that is valid until the next call."""
+        if self._memory.size < rows * columns:
+            self._memory = np.empty(rows * columns, self._memory.dtype)
+        return self._memory[: rows * columns].reshape(rows, columns)

@@ -1,0 +1,1 @@
+"""Finding cycles in a path, apart from what they do to a material."""

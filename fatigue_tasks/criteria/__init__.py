@@ -1,0 +1,1 @@
+"""What a half-cycle on a plane does to the material. One file per criterion."""

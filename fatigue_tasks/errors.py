@@ -1,0 +1,35 @@
+"""What the product says about a user's input."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """An input cannot be used. The message names the place, the cause and the remedy."""
+
+
+class FatigueWarning(UserWarning):
+    """The numbers are computed as asked, but something about them deserves a look."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or else lists some.
+
+    >>> suggestion("yeers", ["years", "bin_width"])
+    "Did you mean 'years'?"
+    """
+    by_folded = {name.casefold(): name for name in known}
+    if nearest := get_close_matches(word.casefold(), by_folded, n=1):
+        return f"Did you mean {by_folded[nearest[0]]!r}?"
+    return f"Choose from: {listing(by_folded.values(), most=12)}."
+
+
+def listing(items: Iterable[object], most: int = 5) -> str:
+    """The first few items, and how many more there are.
+
+    >>> listing(range(7))
+    '0, 1, 2, 3, 4 and 2 more'
+    """
+    words = [str(item) for item in items]
+    rest = f" and {len(words) - most} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest

@@ -1,0 +1,1 @@
+"""Material planes, the damage on one, and the searches for the worst."""

@@ -1,0 +1,67 @@
+"""The critical plane of each element of a block, and the damage on it."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from fatigue_tasks.arrays import Floats, Integers
+from fatigue_tasks.planes.adaptive import AdaptiveSearch
+from fatigue_tasks.planes.damage import DamageModel, PlaneCounter
+from fatigue_tasks.planes.element import Element, complete
+from fatigue_tasks.planes.fast.search import FastSearch
+from fatigue_tasks.planes.grid import GridSearch
+from fatigue_tasks.planes.tally import Tally, signed_alike
+from fatigue_tasks.stress.block import SingleHistory, StressBlock
+
+Search: TypeAlias = FastSearch | AdaptiveSearch | GridSearch
+
+
+@dataclass(frozen=True)
+class Analysis:
+    model: DamageModel
+    search: Search
+    per_history: bool = False  # or else one plane for the whole lifetime
+
+
+@dataclass(frozen=True)
+class CriticalPlanes:
+    history_damage: Floats  # (element, history), unweighted
+    plane_normal: Floats  # (element, 3)
+    small_cycle_share: Floats
+    planes_evaluated: Integers
+    history_plane_normal: Floats | None  # (element, history, 3), if each history has its own
+
+
+def critical_planes(block: StressBlock, weights: Floats, analysis: Analysis) -> CriticalPlanes:
+    """`weights` says how often each history occurs. No element's result depends on the others."""
+    counter = PlaneCounter(analysis.model)
+    elements = [Element(block, index, weights, counter) for index in range(block.elements)]
+    find = _own_planes if analysis.per_history else _lifetime_planes
+    tallies = find(elements, analysis.search)
+    return CriticalPlanes(
+        np.array([tally.damages for tally in tallies]),
+        np.array([tally.normal for tally in tallies]),
+        np.array([tally.small_cycle_share for tally in tallies]),
+        np.array([element.planes_evaluated for element in elements]),
+        signed_alike(np.array([t.normals for t in tallies])) if analysis.per_history else None,
+    )
+
+
+def _lifetime_planes(elements: list[Element], search: Search) -> list[Tally]:
+    if isinstance(search, FastSearch):
+        return search.worst_planes(elements)
+    tallies = [Tally(search.worst_plane(e.lifetime_rankings), e.weights) for e in elements]
+    complete(elements, tallies)
+    return tallies
+
+
+def _own_planes(elements: list[Element], search: Search) -> list[Tally]:
+    tallies = [Tally(np.zeros(3), element.weights) for element in elements]
+    for history in range(elements[0].weights.size):
+        for element, tally in zip(elements, tallies, strict=True):
+            alone = Element(SingleHistory(element.stress(history)), 0, np.ones(1), element.counter)
+            tally.normals[history] = _lifetime_planes([alone], search)[0].normals[0]
+            element.planes_evaluated += alone.planes_evaluated
+            element.evaluate(history, [tally])
+    return tallies

@@ -1,0 +1,1 @@
+"""The fast search. Its shortcuts only find the plane; the damage is the full evaluation on it."""

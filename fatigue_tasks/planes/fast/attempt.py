@@ -1,0 +1,158 @@
+"""One element's way from the whole half sphere to one plane, on ever better stand-ins.
+
+The constants were set on synthetic and real loads, against the 1 degree grid;
+benchmarks/search_accuracy.py repeats that comparison.
+"""
+
+import numpy as np
+
+from fatigue_tasks.arrays import Floats
+from fatigue_tasks.planes.damage import FAILED
+from fatigue_tasks.planes.element import Element
+from fatigue_tasks.planes.fast.climb import Peaks, climbed, settled, surveyed
+from fatigue_tasks.planes.fast.flood import flooded
+from fatigue_tasks.planes.fast.race import contenders, race
+from fatigue_tasks.planes.fast.roughness import roughness
+from fatigue_tasks.planes.fast.sample import Sample
+from fatigue_tasks.planes.fast.scout import COARSE_PLANES, Scout, summits
+from fatigue_tasks.planes.fast.sketch import Sketch
+from fatigue_tasks.planes.fast.stand_in import StandIn
+from fatigue_tasks.planes.grid import DamageOfPlanes
+from fatigue_tasks.planes.tally import Tally
+
+SCOUTED_HISTORIES = 8
+_POLISHED_HISTORIES = 56
+_FLOODED_HISTORIES = 112
+_RACED_HISTORIES = 24  # at first
+
+_THINNING = 0.04  # for polishing; flooding thins a third as much
+_THINNING_DOUBT = 0.2  # thinning can favour one plane over another by this much
+_ALIKE = 0.03  # planes whose damage is spread this alike over the histories are biased alike
+_SMOOTH = 0.006  # steps in the damage below this need no flood
+_NOTABLE = 0.015  # a history with this share of the damage keeps its steps when flooded
+_HEAVY = 0.08  # a history with this share of the damage is flooded unthinned
+_RULING = 0.25  # and with this share, its steps always call for a flood
+
+
+class Attempt:
+    """`tally` is the chosen plane's. A `lesson` is the full evaluation of an earlier attempt."""
+
+    def __init__(
+        self, element: Element, sketch: Sketch | None, lesson: Tally | None = None
+    ) -> None:
+        self.element, self.sketch, self._lesson = element, sketch, lesson
+        self._slope = element.counter.model.curve.slope
+
+        importance, sketched = self._importance(COARSE_PLANES)
+        self._scout = Scout(element, Sample.drawn(importance, element.weights, SCOUTED_HISTORIES))
+        candidates = self._candidates(sketched)
+
+        importance = self._importance(candidates)[0]
+        # The more the ripple matters, the less may be thinned away.
+        ripple = 1.0 if lesson else self._scout.ripple_share
+        self._thinning = _THINNING if ripple < 0.1 else _THINNING / 3 if ripple < 0.4 else 0.0
+        sample = Sample.drawn(importance, element.weights, _POLISHED_HISTORIES)
+        self._polish = StandIn(element, sample, np.full(sample.histories.size, self._thinning))
+        rivals = self._polished(candidates)
+
+        if rivals.damages[0] < FAILED / 1e20:
+            shares = self._shares(rivals.normals[0])
+            steps = roughness(self._polish, rivals.normals[0])
+            # Many small steps average out; those of a ruling history do not.
+            margin = min(steps * (0.5 + 3 * shares.max() + 6 * steps), 0.04 + 1.3 * steps)
+            if margin > _SMOOTH or shares.max() > _RULING or not shares.any():
+                rivals = self._flooded(rivals, importance, shares, margin)
+        self.tally = race(element, rivals.normals, importance, _RACED_HISTORIES)
+
+    def was_misled(self) -> bool:
+        """Whether the finished tally shows that sampling or thinning hid much of the damage."""
+        tally, sample = self.tally, self._polish.sample
+        if not 0 < tally.ranking < FAILED / 1e20:
+            return False
+        sampled = tally.rankings[sample.histories] @ sample.weights
+        left_out = np.delete(tally.rankings * tally.weights, sample.histories)
+        return bool(
+            not 0.75 < sampled / tally.ranking < 1.33
+            or left_out.max(initial=0) > _HEAVY * tally.ranking
+            or not 0.65 * sampled < self._polish(tally.normal[None])[0] < 1.5 * sampled
+        )
+
+    def _importance(self, normals: Floats) -> tuple[Floats, Peaks | None]:
+        """What each history may add on any of these planes, and the sketch of their damage."""
+        weights = self.element.weights
+        if self.sketch is None:
+            return weights, None
+        parts = self.sketch.rankings(self.element.counter.model, normals) * weights
+        guesses = [parts.max(axis=0)]
+        if self._lesson:
+            guesses.append(self._lesson.rankings * weights)
+        # The small even part keeps a history in the draw that the sketch has misjudged.
+        importance = sum(guess / guess.sum() for guess in guesses if guess.any())
+        return importance + 0.05 * weights / weights.sum(), Peaks(normals, parts.sum(axis=1))
+
+    def _candidates(self, sketched: Peaks | None) -> Floats:
+        """The scout counts properly but sees few histories; the sketch sees all, but roughly."""
+        scout, sketch, model = self._scout, self.sketch, self.element.counter.model
+        peaks = self._tops(scout, scout.coarse, 0.6 if sketch else 1.0)
+        normals = peaks.normals
+        if sketch and sketched:
+
+            def sketched_damage(normals: Floats) -> Floats:
+                return np.asarray((sketch.rankings(model, normals) * self.element.weights).sum(1))
+
+            others = self._tops(sketched_damage, sketched, 0.7).normals
+            normals = np.concatenate([normals, others[abs(others @ normals.T).max(axis=1) < 0.97]])
+        if model.gate or not peaks.damages.any():
+            normals = np.concatenate([normals, scout.thresholds()])
+        return normals
+
+    def _tops(self, damage_of: DamageOfPlanes, coarse: Peaks, doubt: float) -> Peaks:
+        peaks = summits(coarse) + coarse.leading(0, 0, 3 if self.sketch else 8)
+        # A plane between those looked at may have this much more stress, and so more damage.
+        for degrees, gain in ((7, 0.15), (3, 0.06)):
+            peaks = peaks.leading(doubt * (1 - gain) ** self._slope, 1.5 * degrees, 12)
+            peaks = climbed(damage_of, peaks, degrees)
+        return peaks.leading(doubt * 0.97**self._slope, 8, 10)
+
+    def _polished(self, candidates: Floats) -> Peaks:
+        parts = self._polish.parts(candidates)
+        totals = parts.sum(axis=1)
+        staying = contenders(parts, self._polish.sample, _THINNING_DOUBT)
+        if self.sketch and totals.all():
+            # The cone of a nearly uniaxial element offers many planes that differ in nothing.
+            spreads = parts / totals[:, None]
+            alike = abs(spreads[:, None] - spreads).sum(axis=-1) / 2 < _ALIKE
+            staying &= (alike & (totals > totals[:, None])).sum(axis=1) < 2
+            staying &= ~(alike & (0.95 * totals > totals[:, None])).any(axis=1)
+        peaks = Peaks(candidates, totals)[staying]
+        return settled(self._polish, peaks.leading(0, 3, 10), 2.5)
+
+    def _shares(self, normal: Floats) -> Floats:
+        """Each history's share of the damage on a plane, as far as the sample shows it."""
+        sample, shares = self._polish.sample, np.zeros(self.element.weights.size)
+        parts = self._polish.parts(normal[None])[0]
+        if parts.any():
+            shares[sample.histories] = parts * sample.chances / parts.sum()
+        return shares
+
+    def _flooded(self, rivals: Peaks, importance: Floats, shares: Floats, margin: float) -> Peaks:
+        near = float(np.exp(-margin))
+        sample = Sample.drawn(importance, self.element.weights, _FLOODED_HISTORIES)
+        heavy = (shares[sample.histories] > _HEAVY) | (not shares.any())
+        notable = (shares[sample.histories] > _NOTABLE) | sample.is_everything
+        thinning = np.select(
+            [heavy, notable], [0.0, min(self._thinning, 0.004)], self._thinning / 3
+        )
+        fine = StandIn(self.element, sample, thinning)
+        seeds = rivals
+        if margin > 0.02:
+            # High steps can lift a patch far from any smooth top.
+            starts = np.concatenate(
+                [rivals.normals, self._scout.coarse.leading(near / 2, 0, 66).normals]
+            )
+            seeds += flooded(self._polish, starts, 5, 0.8 * near).leading(0.9 * near, 0, 600)
+        peaks = surveyed(fine, seeds.normals).leading(0.95 * near, 0, 600)
+        peaks += flooded(fine, peaks.normals, 1, near)
+        if shares.max() > _HEAVY:
+            peaks = climbed(fine, peaks.leading(0.99, 2, 3), 0.4, reach=2)
+        return peaks.leading(0.995 if heavy.all() else 0.96, 3, 3)

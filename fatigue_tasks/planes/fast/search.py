@@ -1,0 +1,39 @@
+"""The order of the fast search's stages, and the check of its shortcuts against the result."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fatigue_tasks.planes.element import Element, complete
+from fatigue_tasks.planes.fast.attempt import SCOUTED_HISTORIES, Attempt
+from fatigue_tasks.planes.fast.sketch import Sketch
+from fatigue_tasks.planes.tally import Tally
+
+
+@dataclass(frozen=True)
+class FastSearch:
+    def worst_planes(self, elements: list[Element]) -> list[Tally]:
+        """Two sweeps over all histories serve all the elements: a sketch, and the evaluation."""
+        attempts = [Attempt(e, s) for e, s in zip(elements, _sketches(elements), strict=True)]
+        complete(elements, [attempt.tally for attempt in attempts])
+        return [_confirmed(attempt) for attempt in attempts]
+
+
+def _sketches(elements: list[Element]) -> list[Sketch] | list[None]:
+    weights = elements[0].weights
+    if np.count_nonzero(weights) <= SCOUTED_HISTORIES:
+        return [None] * len(elements)
+    sketches = [Sketch(weights.size) for _ in elements]
+    for history in np.flatnonzero(weights).tolist():
+        for element, sketch in zip(elements, sketches, strict=True):
+            sketch.add(history, element.stress(history))
+    return sketches
+
+
+def _confirmed(first: Attempt) -> Tally:
+    """Where the stand-in and the full evaluation disagree, search again with what it showed."""
+    if not first.was_misled():
+        return first.tally
+    second = Attempt(first.element, first.sketch, lesson=first.tally)
+    complete([second.element], [second.tally])
+    return max(first.tally, second.tally, key=lambda tally: tally.ranking)

@@ -1,0 +1,1 @@
+"""Stress histories as plain arrays: superposition and non-proportionality."""

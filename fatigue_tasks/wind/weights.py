@@ -1,0 +1,89 @@
+"""How often each simulated history occurs in a lifetime."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from fatigue_tasks.arrays import Floats, Integers
+from fatigue_tasks.errors import InputError, listing
+from fatigue_tasks.wind.weibull import Weibull, bin_edges
+
+YEAR = 365.25 * 24 * 3600  # s
+
+
+@dataclass(frozen=True)
+class Climate:
+    weibull: Weibull
+    years: float
+    bin_width: float | None = None  # m/s
+    direction_weights: Mapping[float, float] | None = None  # by degrees; equal if None
+
+
+@dataclass(frozen=True)
+class Weights:
+    repeats: Floats  # of each history in the lifetime
+    shares: Floats  # of each history in a Weibull-weighted mean; they sum to 1
+    coverage: float  # the probability of all bins together
+    years: float
+
+
+def lifetime_weights(
+    wind_speeds: Floats, directions: Floats, durations: Floats, climate: Climate, notes: list[str]
+) -> Weights:
+    """The arrays hold one entry per history; durations are in seconds."""
+    speeds, speed_of = np.unique(wind_speeds, return_inverse=True)
+    angles, angle_of = np.unique(directions, return_inverse=True)
+    seeds, seconds = np.zeros((2, speeds.size, angles.size))
+    np.add.at(seeds, (speed_of, angle_of), 1)
+    np.add.at(seconds, (speed_of, angle_of), durations)
+
+    probabilities = climate.weibull.probability(*bin_edges(speeds, climate.bin_width, notes))
+    coverage = float(probabilities.sum())
+    if not coverage > 0:
+        raise InputError(
+            f"The site's wind never blows at the simulated speeds, {speeds[0]:g} to {speeds[-1]:g} "
+            "m/s. Check the Weibull parameters and the wind speeds."
+        )
+    by_direction = _direction_shares(speeds, angles, seeds.astype(int), climate, notes)
+    time_shares = (probabilities[:, None] * by_direction)[speed_of, angle_of]
+    return Weights(
+        time_shares * climate.years * YEAR / seconds[speed_of, angle_of],
+        time_shares / coverage / seeds[speed_of, angle_of],
+        coverage,
+        climate.years,
+    )
+
+
+def _direction_shares(
+    speeds: Floats, angles: Floats, seeds: Integers, climate: Climate, notes: list[str]
+) -> Floats:
+    """As (wind speed, direction); each row sums to 1."""
+    given = climate.direction_weights or dict.fromkeys(angles.tolist(), 1.0)
+    # A direction may have passed through single precision on its way.
+    stated = {round(angle, 4) + 0.0: weight for angle, weight in given.items()}
+    simulated = [round(angle, 4) + 0.0 for angle in angles.tolist()]
+    if lacking := [f"{angle:g}" for angle in simulated if angle not in stated]:
+        raise InputError(
+            f"site.direction_weights has no weight for the direction {listing(lacking)}. Add one; "
+            "0 leaves a direction out."
+        )
+    weights = np.array([stated[angle] for angle in simulated])
+    shares = weights * (seeds > 0)
+    if not shares.any(axis=1).all():
+        raise InputError(
+            f"At {speeds[shares.any(axis=1).argmin()]:g} m/s only directions of weight 0 are "
+            "simulated. Add a run there, or change site.direction_weights."
+        )
+    missing = [
+        f"{angle:g} degrees at every wind speed"
+        for angle, weight in stated.items()
+        if weight and angle not in simulated
+    ]
+    missing += [
+        f"{angles[j]:g} degrees at {speeds[i]:g} m/s"
+        for i, j in np.argwhere((seeds == 0) & (weights > 0))
+    ]
+    if missing:
+        notes.append(f"Missing directions hand their weight to the others: {listing(missing)}.")
+    return np.asarray(shares / shares.sum(axis=1, keepdims=True))
