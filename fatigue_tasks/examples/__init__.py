@@ -1,0 +1,1 @@
+"""The demo study and the templates for a new one."""

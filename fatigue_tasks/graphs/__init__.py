@@ -1,0 +1,1 @@
+"""Dask graphs over blocks of elements, and the lazy xarray steps built on them."""

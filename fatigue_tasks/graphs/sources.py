@@ -1,0 +1,174 @@
+"""Where a task gets its stresses: a store, an array, or superposition as it goes."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from fatigue_tasks.arrays import AnyArray, Floats, Integers, Scratch, Singles
+from fatigue_tasks.errors import InputError
+from fatigue_tasks.readers.loads import find_channel, unit_factor
+from fatigue_tasks.stores.folders import reading
+from fatigue_tasks.stores.histories import DIMS, StoredHistories
+from fatigue_tasks.stores.history_grid import HistoryGrid, labels
+from fatigue_tasks.stores.history_readers import HistoryReader, SlabReader
+from fatigue_tasks.stress.block import StressBlock
+from fatigue_tasks.stress.superposition import superpose
+
+# Squares of larger stresses overflow single precision. No unit slip gets this far.
+_LARGEST_STRESS = 1e15  # MPa
+
+
+class Source(Protocol):
+    def block(self, elements: range, names: list[str]) -> StressBlock:
+        """`names` are the elements' labels, for messages."""
+
+
+@dataclass(frozen=True)
+class StoredStresses:
+    histories: StoredHistories
+
+    def block(self, elements: range, names: list[str]) -> StressBlock:
+        rows = np.array(elements)
+        return _ReadBlock(self.histories.reader(rows, [f"element {name}" for name in names]))
+
+
+@dataclass(frozen=True)
+class GivenStresses:
+    """The stresses of one block, computed by a user's own graph."""
+
+    values: AnyArray
+    grid: HistoryGrid
+    components: list[int]
+    scale: float
+
+    def block(self, elements: range, names: list[str]) -> StressBlock:
+        array, rows = xr.Variable(DIMS["stress"], self.values), [f"element {n}" for n in names]
+        return _ReadBlock(
+            SlabReader(array, {}, self.components, self.scale, self.grid, rows, "stresses")
+        )
+
+
+@dataclass(frozen=True)
+class UnitStresses:
+    """Unit stresses, in memory or lazily from a store, matched to the channels of a load set."""
+
+    dataset: xr.Dataset
+    numbers: Integers  # of the channels in use, ascending
+    rows: Integers  # of each channel in the load set
+    factors: Floats  # from each channel's unit there to its base unit
+    channels: list[str]
+
+    @classmethod
+    def matched(cls, unit_stresses: xr.Dataset, loads: xr.DataArray, source: str) -> "UnitStresses":
+        available = [str(name) for name in labels(loads, "channel", source)]
+        if "unit" not in loads.coords and "units" not in loads.attrs:
+            raise InputError(f"{source} gives no units. Add a coordinate unit(channel).")
+        units = loads["unit"].to_numpy() if "unit" in loads.coords else loads.attrs["units"]
+        units = np.broadcast_to(units, len(available))
+        if "unit" in loads.coords and "" in units.tolist():
+            raise InputError(f"{source}: a unit is empty, or its chunk is lost. Write 1 for none.")
+        with reading("The store of unit stresses"):
+            numbers = np.unique(unit_stresses["term_channel"].to_numpy())
+        numbers = (
+            numbers[numbers >= 0]
+            if numbers.max() >= 0
+            else unit_stresses["channel_number"].to_numpy()[:1]
+        )
+        places = pd.Index(unit_stresses["channel_number"].to_numpy()).get_indexer(pd.Index(numbers))
+        if (places < 0).any():
+            raise InputError(
+                "The unit stresses lack channels that their elements use. Keep them all."
+            )
+        used = unit_stresses.isel(channel=places)
+        channels = [str(name) for name in used["channel"].to_numpy()]
+        try:
+            rows = [find_channel(name, available, numbered=False) for name in channels]
+            needs = zip(channels, rows, used["load_unit"].to_numpy(), strict=True)
+            factors = [unit_factor(name, str(units[row]), str(base)) for name, row, base in needs]
+        except InputError as error:
+            raise InputError(f"{source}: {error}") from None
+        bare = unit_stresses.drop_vars(list(unit_stresses.coords))
+        return cls(bare, numbers, np.array(rows), np.array(factors), channels)
+
+    def terms(self, elements: range) -> list[tuple[Integers, Floats, Floats]]:
+        """For each element: its channels, their unit stresses, and its steady stress."""
+        with reading("The store of unit stresses"):
+            part = self.dataset.isel(element=slice(elements.start, elements.stop)).compute()
+        channels = part["term_channel"].to_numpy()
+        unit, steady = part["unit_stress"].to_numpy(), part["steady_stress"].to_numpy()
+        if not (np.isfinite(unit).all() and np.isfinite(steady).all() and channels.min() >= -1):
+            raise InputError(
+                "The unit stresses hold NaN, or a chunk is lost. Read the table again."
+            )
+        terms = []
+        for numbers, tensors, constant in zip(channels, unit, steady, strict=True):
+            own = np.searchsorted(self.numbers, numbers[numbers >= 0])
+            terms.append(
+                (own, tensors[numbers >= 0] * self.factors[own, None], constant.astype(float))
+            )
+        return terms
+
+
+@dataclass(frozen=True)
+class SuperposedStresses:
+    loads: StoredHistories
+    unit_stresses: UnitStresses
+
+    def block(self, elements: range, names: list[str]) -> StressBlock:
+        terms = self.unit_stresses.terms(elements)
+        used = np.unique(np.concatenate([own for own, _, _ in terms]))
+        if not used.size:  # steady stresses only
+            used = np.zeros(1, int)
+        channels = [f"channel {self.unit_stresses.channels[channel]}" for channel in used]
+        reader = self.loads.reader(self.unit_stresses.rows[used], channels)
+        renumbered = [(np.searchsorted(used, own), unit, steady) for own, unit, steady in terms]
+        return _SuperposedBlock(reader, renumbered, names)
+
+
+class _ReadBlock:
+    def __init__(self, reader: HistoryReader) -> None:
+        self._reader = reader
+        self.elements = len(reader.names)
+        self.samples: Integers = reader.grid.flat(reader.grid.samples)
+
+    def stress(self, element: int, history: int) -> Singles:
+        reader = self._reader
+        values = reader.read(history)[reader.places[element], :, : self.samples[history]]
+        _refuse_absurd(reader.magnitudes(history)[element], reader.names[element])
+        return np.ascontiguousarray(values)
+
+
+class _SuperposedBlock:
+    def __init__(
+        self, reader: HistoryReader, terms: list[tuple[Integers, Floats, Floats]], names: list[str]
+    ) -> None:
+        self._reader, self._memory, self._names = reader, Scratch(np.float32), names
+        self._terms = [(reader.places[own], unit, steady) for own, unit, steady in terms]
+        self._gains = np.zeros((len(terms), len(reader.names)))
+        for gains, (own, unit, _) in zip(self._gains, terms, strict=True):
+            gains[own] = abs(unit).max(axis=1)
+        self._steady = np.array([abs(steady).max() for _, _, steady in terms])
+        self._unchecked = np.ones(len(reader.grid.positions), bool)
+        self.elements = len(terms)
+        self.samples: Integers = reader.grid.flat(reader.grid.samples)
+
+    def stress(self, element: int, history: int) -> Singles:
+        loads = self._reader.read(history)
+        if self._unchecked[history]:
+            bounds = self._gains @ self._reader.magnitudes(history) + self._steady
+            _refuse_absurd(bounds.max(), f"element {self._names[bounds.argmax()]}")
+            self._unchecked[history] = False
+        stress: Singles = self._memory.shaped(6, self.samples[history])
+        superpose(loads, *self._terms[element], stress)
+        return stress
+
+
+def _refuse_absurd(magnitude: float, element: str) -> None:
+    if magnitude > _LARGEST_STRESS:
+        raise InputError(
+            f"The stresses of {element} reach about {magnitude:.0e} MPa. Check the units, and "
+            "whether a large number marks missing values."
+        )

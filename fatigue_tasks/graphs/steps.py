@@ -1,0 +1,150 @@
+"""The public steps of a study: lazy xarray in, lazy xarray out."""
+
+import contextlib
+import warnings
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from dask.system import CPU_COUNT
+
+from fatigue_tasks.arrays import COMPONENTS
+from fatigue_tasks.errors import FatigueWarning
+from fatigue_tasks.graphs import lazy, tasks
+from fatigue_tasks.graphs.sources import StoredStresses, SuperposedStresses, UnitStresses
+from fatigue_tasks.readers.files import locate
+from fatigue_tasks.readers.unit_stresses import read_unit_stress_table
+from fatigue_tasks.stores.histories import DIMS, checked_array, open_histories, padding_note
+from fatigue_tasks.stores.history_grid import HistoryGrid
+from fatigue_tasks.study.file import PathLike
+from fatigue_tasks.study.material import Material
+from fatigue_tasks.study.methods import CriticalPlane, NonProportionality
+from fatigue_tasks.study.site import Site
+
+
+@contextlib.contextmanager
+def warned() -> Iterator[list[str]]:
+    """A list for notes, which reach the caller of the public function as warnings."""
+    notes: list[str] = []
+    yield notes
+    for note in notes:
+        warnings.warn(note, FatigueWarning, stacklevel=4)
+
+
+def read_unit_stresses(table: PathLike, *, unit: str | None = None) -> xr.Dataset:
+    """Read a table of stresses under unit loads. `unit` is that of its stresses, such as "MPa"."""
+    with warned() as notes:
+        return read_unit_stress_table(locate(table), unit, notes)
+
+
+def open_loads(store: PathLike) -> xr.Dataset:
+    """Open a load store lazily, as `load(channel, wind_speed, direction, seed, time)`."""
+    with warned() as notes:
+        dataset, stored = open_histories(locate(store), "load", None, notes)
+    return lazy.remember(_chunked(dataset, "load"), "load", stored)
+
+
+def open_stresses(store: PathLike) -> xr.Dataset:
+    """Open a stress store lazily, ours or one written with plain xarray."""
+    with warned() as notes:
+        dataset, stored = open_histories(locate(store), "stress", None, notes)
+    return lazy.remember(_chunked(dataset, "stress"), "stress", StoredStresses(stored))
+
+
+def superpose(loads: xr.Dataset | xr.DataArray, unit_stresses: xr.Dataset) -> xr.Dataset:
+    """Lazy stress histories in MPa: each element's unit stresses times its channels' loads."""
+    load = checked_array(loads, "load", "loads")
+    with warned() as notes:
+        grid = _grid(load, "loads", notes)
+    matched = UnitStresses.matched(unit_stresses, load, "loads")
+    stresses = lazy.frame_of(unit_stresses, grid).assign_coords(
+        component=np.array(COMPONENTS, object)
+    )
+    if "time" in load.coords:
+        stresses = stresses.assign_coords(time=load["time"].variable)
+    stresses["stress"] = DIMS["stress"], lazy.superposed_array(load, matched), {"units": "MPa"}
+    if (stored := lazy.origin(load)) is None:
+        return stresses
+    return lazy.remember(stresses, "stress", SuperposedStresses(stored, matched))
+
+
+def history_weights(
+    histories: xr.Dataset | xr.DataArray, *, site: Mapping[str, Any]
+) -> xr.DataArray:
+    """How often each history of loads or stresses occurs in the design life; 0 where there is none.
+
+    `site` holds the keys of a study's [site] table.
+    """
+    variable = "load" if "channel" in histories.dims else "stress"
+    with warned() as notes:
+        grid = _grid(checked_array(histories, variable, "histories"), "histories", notes)
+        weights = tasks.grid_weights(grid, Site.checked(site, "site").climate(), notes)
+    return tasks.weights_array(grid, weights)
+
+
+def critical_plane(
+    stresses: xr.Dataset | xr.DataArray,
+    *,
+    site: Mapping[str, Any],
+    material: Mapping[str, Any],
+    **settings: Any,
+) -> xr.Dataset:
+    """Each element's critical plane and lifetime damage, lazily.
+
+    `site` and `material` hold the keys of those tables of a study, and `settings` are the keys of
+    its [critical_plane] table.
+    """
+    stress = checked_array(stresses, "stress", "stresses")
+    with warned() as notes:
+        method = CriticalPlane.checked(settings, "critical_plane")
+        analysis = method.analysis(Material.checked(material, "material"), notes)
+        grid = _grid(stress, "stresses", notes)
+        weights = tasks.grid_weights(grid, Site.checked(site, "site").climate(), notes)
+    ranges = tasks.element_blocks(stress.sizes["element"], grid, analysis, CPU_COUNT)
+    blocks = lazy.blocks_for(stress, grid, ranges)
+    names = ["damage", "life", "plane_normal", "history_damage"]
+    names += ["small_cycle_share", "planes_evaluated"]
+    names += ["history_plane_normal"] * analysis.per_history
+    found = tasks.critical_plane_tasks(blocks, weights, analysis)
+    return lazy.lazy_results(lazy.frame_of(stress, grid), grid, blocks, found, names)
+
+
+def nonproportionality(
+    stresses: xr.Dataset | xr.DataArray,
+    *,
+    site: Mapping[str, Any] | None = None,
+    factor: str = "balzani",
+    residue: str = "half",
+) -> xr.Dataset:
+    """The factor of each history, lazily, and with a `site` its Weibull-weighted mean.
+
+    `residue="repeat"` closes each path.
+    """
+    stress = checked_array(stresses, "stress", "stresses")
+    NonProportionality.checked({"factor": factor}, "nonproportionality")
+    CriticalPlane.checked({"residue": residue}, "nonproportionality")
+    names, weights = ["nonproportionality"], None
+    with warned() as notes:
+        grid = _grid(stress, "stresses", notes)
+        if site is not None:
+            names.append("mean_nonproportionality")
+            weights = tasks.grid_weights(grid, Site.checked(site, "site").climate(), notes)
+    ranges = tasks.element_blocks(stress.sizes["element"], grid, None, CPU_COUNT)
+    blocks = lazy.blocks_for(stress, grid, ranges)
+    found = tasks.nonproportionality_tasks(blocks, weights, factor, residue == "repeat")
+    return lazy.lazy_results(lazy.frame_of(stress, grid), grid, blocks, found, names)
+
+
+def _chunked(dataset: xr.Dataset, variable: str) -> xr.Dataset:
+    array = dataset[variable].variable
+    return dataset.assign(
+        {variable: array.chunk(array.encoding["preferred_chunks"], name=tasks.unique(variable))}
+    )
+
+
+def _grid(histories: xr.DataArray, source: str, notes: list[str]) -> HistoryGrid:
+    grid = HistoryGrid.of(histories, source)
+    if "samples" not in histories.coords and (grid.samples < histories.sizes["time"]).any():
+        notes.append(padding_note(grid, histories.sizes["time"], source))
+    return grid

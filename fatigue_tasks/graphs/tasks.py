@@ -1,0 +1,140 @@
+"""The graph: critical-plane and non-proportionality tasks per block, then Weibull weighting."""
+
+import math
+import uuid
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+import xarray as xr
+from dask.delayed import Delayed, delayed
+
+from fatigue_tasks.arrays import AnyArray, Floats
+from fatigue_tasks.graphs.sources import Source
+from fatigue_tasks.materials.miner import weighted_total
+from fatigue_tasks.planes.critical import Analysis, CriticalPlanes, critical_planes
+from fatigue_tasks.planes.fast.search import FastSearch
+from fatigue_tasks.stores.history_grid import HISTORY_DIMS, HistoryGrid
+from fatigue_tasks.stress.nonproportionality import block_factors
+from fatigue_tasks.wind.weights import Climate, Weights, lifetime_weights
+
+Arrays: TypeAlias = dict[str, AnyArray]
+
+_BLOCK_SAMPLES = 100e6  # elements times samples: a few seconds of work
+_BLOCK_HISTORIES = 50_000  # elements times histories, which bounds a task's memory
+_SHARING_ELEMENTS = 4  # enough to make reading the loads cheap, however large they are
+_MOST_ELEMENTS = 200
+_BLOCKS_PER_THREAD = 8  # so that threads finish together
+
+
+def element_blocks(
+    elements: int, grid: HistoryGrid, analysis: Analysis | None, threads: int
+) -> list[range]:
+    """Elements of one task share each read of the loads, and the cost of scheduling."""
+    size = min(_BLOCK_SAMPLES / grid.samples.sum(), _BLOCK_HISTORIES / len(grid.positions))
+    if analysis is None or (isinstance(analysis.search, FastSearch) and not analysis.per_history):
+        size = min(max(size, _SHARING_ELEMENTS), _MOST_ELEMENTS)
+    else:
+        size = min(size, _MOST_ELEMENTS) / 20
+    return blocks_of(elements, min(int(size), math.ceil(elements / _BLOCKS_PER_THREAD / threads)))
+
+
+def blocks_of(elements: int, size: int) -> list[range]:
+    size = max(size, 1)
+    return [range(first, min(first + size, elements)) for first in range(0, elements, size)]
+
+
+def grid_weights(grid: HistoryGrid, climate: Climate, notes: list[str]) -> Weights:
+    speeds, directions = grid.wind_speed[:, None, None], grid.direction[:, None]
+    return lifetime_weights(
+        grid.flat(speeds), grid.flat(directions), grid.flat(grid.duration), climate, notes
+    )
+
+
+def weights_array(grid: HistoryGrid, weights: Weights) -> xr.DataArray:
+    return xr.DataArray(
+        np.nan_to_num(grid.spread(weights.repeats[None])[0]),
+        grid.coordinates(),
+        HISTORY_DIMS,
+        "history_weight",
+        {"units": "1", "long_name": "how often a simulation occurs in the design life"},
+    )
+
+
+def unique(name: str) -> str:
+    """Keys are never reused: a store can change under the same path while a cluster lives on."""
+    return f"{name}-{uuid.uuid4().hex}"
+
+
+def shared(name: str, value: object) -> Delayed:
+    """A value that stands in the graph once, however many tasks use it."""
+    return delayed(value, name=unique(name), traverse=False)  # type: ignore[no-any-return]
+
+
+def fan_out(name: str, function: Callable[..., Any], *columns: Sequence[Any]) -> list[Delayed]:
+    """One task per row of arguments. The dashboard shows them under `name`."""
+    group, task = unique(name), delayed(function)
+    rows = zip(*columns, strict=True)
+    return [task(*row, dask_key_name=(group, i)) for i, row in enumerate(rows)]
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """Elements cut into blocks, each with the graph node that provides its stresses."""
+
+    ranges: list[range]
+    sources: list[Delayed]
+    labels: AnyArray
+
+    def map(self, name: str, function: Callable[..., Any], *constants: object) -> list[Delayed]:
+        """Tasks that call `function(block, *constants)`."""
+        call = shared(f"{name}-settings", _OnBlock(function, constants))
+        parts = [_Part(part, self.labels[part.start : part.stop].tolist()) for part in self.ranges]
+        return fan_out(name, _apply, [call] * len(parts), self.sources, parts)
+
+
+class _Part:
+    # Not a dataclass or a list, which dask would search item by item for further tasks.
+    def __init__(self, elements: range, labels: list[object]) -> None:
+        self.elements, self.labels = elements, labels
+
+
+@dataclass(frozen=True)
+class _OnBlock:
+    function: Callable[..., Any]
+    constants: tuple[object, ...]
+
+
+def _apply(call: _OnBlock, source: Source, part: _Part) -> Any:
+    block = source.block(part.elements, [str(label) for label in part.labels])
+    return call.function(block, *call.constants)
+
+
+def critical_plane_tasks(blocks: Blocks, weights: Weights, analysis: Analysis) -> list[Delayed]:
+    planes = blocks.map("critical-plane", critical_planes, weights.repeats, analysis)
+    lifetime = shared("weibull-weights", weights)
+    return fan_out("weibull-damage", _weigh_damages, planes, [lifetime] * len(planes))
+
+
+def nonproportionality_tasks(
+    blocks: Blocks, weights: Weights | None, factor: str, closed: bool
+) -> list[Delayed]:
+    factors = blocks.map("nonproportionality", block_factors, factor, closed)
+    lifetime = None if weights is None else shared("weibull-weights", weights)
+    return fan_out("weibull-mean", _weigh_factors, factors, [lifetime] * len(factors))
+
+
+def _weigh_damages(planes: CriticalPlanes, weights: Weights) -> Arrays:
+    damage = weighted_total(planes.history_damage, weights.repeats)
+    with np.errstate(divide="ignore", over="ignore"):
+        life = weights.years / damage
+    found = {name: values for name, values in vars(planes).items() if values is not None}
+    return {"damage": damage, "life": life, **found}
+
+
+def _weigh_factors(factors: Floats, weights: Weights | None) -> Arrays:
+    if weights is None:
+        return {"nonproportionality": factors}
+    mean = weighted_total(factors, weights.shares)
+    return {"nonproportionality": factors, "mean_nonproportionality": mean}

@@ -1,0 +1,1 @@
+"""Whole jobs, from a study file to an output folder."""

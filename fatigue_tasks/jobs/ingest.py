@@ -1,0 +1,85 @@
+"""Writing the load store, or the full stress-history store."""
+
+import json
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from distributed import Client
+
+from fatigue_tasks.arrays import COMPONENTS
+from fatigue_tasks.clusters.connect import given_or_local
+from fatigue_tasks.clusters.execute import Runner
+from fatigue_tasks.errors import InputError
+from fatigue_tasks.graphs.sources import Source
+from fatigue_tasks.graphs.steps import open_loads, open_stresses, warned
+from fatigue_tasks.graphs.tasks import blocks_of, fan_out, shared
+from fatigue_tasks.jobs.inputs import Inputs, read_inputs
+from fatigue_tasks.jobs.stresses import StressProvider
+from fatigue_tasks.stores.chunks import HistoryChunks
+from fatigue_tasks.stores.folders import replacing, write_small
+from fatigue_tasks.stores.history_grid import HistoryGrid
+from fatigue_tasks.study.file import PathLike, read_study
+
+_CHUNK_BYTES = 500e3  # smaller chunks are slow to read
+_CHUNKS_PER_TASK = 4  # along the elements; they share each read of the loads
+
+
+def ingest(
+    study: PathLike | Mapping[str, Any],
+    output: PathLike | None = None,
+    *,
+    stresses: bool = False,
+    client: Client | None = None,
+) -> xr.Dataset:
+    """Write a study's load store into `output`, and with `stresses` its stress store too.
+
+    Returns the last of them, opened lazily.
+    """
+    inputs = read_inputs(read_study(study))
+    with warned() as notes, given_or_local(client) as chosen:
+        location = write_stores(inputs, inputs.study.output(output), Runner(chosen), stresses)
+        notes += inputs.notes
+    return open_stresses(location) if stresses else open_loads(location)
+
+
+def write_stores(inputs: Inputs, output: str, runner: Runner, stresses: bool) -> str:
+    """Returns where the wanted store is."""
+    if inputs.unit_stresses is None or not (inputs.cases or stresses):
+        raise InputError("The study names a store already, so there is nothing to ingest. Run it.")
+    provider = StressProvider(inputs, output, runner)
+    found = provider.stresses()
+    if not stresses:
+        return provider.load_store()
+
+    location, grid, elements = f"{output}/stress.zarr", found.grid, found.frame.sizes["element"]
+    lengths = grid.flat(grid.samples)
+    steps = int(lengths[lengths <= 2 * np.median(lengths)].max())
+    rows = min(math.ceil(_CHUNK_BYTES / (24 * steps)), elements)
+    ranges = blocks_of(
+        elements, rows * min(_CHUNKS_PER_TASK, math.ceil(elements / rows / runner.threads))
+    )
+    with replacing(location) as unfinished:
+        chunks = HistoryChunks(f"{unfinished}/stress", rows, steps, tensors=True)
+        job = shared("stress-settings", (found.source, grid, chunks))
+        labels = [found.frame["element"].to_numpy()[part.start : part.stop] for part in ranges]
+        tasks = fan_out("store-stresses", _store_block, [job] * len(ranges), ranges, labels)
+        runner.run("Storing stresses", tasks, [len(part) for part in ranges])
+        chunks.describe(elements, grid, {"units": "MPa"})
+        frame = found.frame.assign_coords(time=grid.time(), component=np.array(COMPONENTS, object))
+        write_small(unfinished, frame.assign_attrs(inputs=json.dumps(provider.digests())))
+    return location
+
+
+def _store_block(
+    job: tuple[Source, HistoryGrid, HistoryChunks], elements: range, labels: Any
+) -> None:
+    source, grid, chunks = job
+    block = source.block(elements, [str(label) for label in labels])
+    for history, position in enumerate(grid.positions):
+        stress = np.empty((len(elements), 6, block.samples[history]), np.float32)
+        for element, out in enumerate(stress):
+            out[:] = block.stress(element, history)
+        chunks.write(elements.start, position, stress)

@@ -1,0 +1,93 @@
+"""A study's stress histories, ready for tasks, whichever way the study provides them."""
+
+from dataclasses import dataclass
+
+import xarray as xr
+
+from fatigue_tasks.clusters.execute import Runner
+from fatigue_tasks.graphs.lazy import frame_of
+from fatigue_tasks.graphs.sources import Source, StoredStresses, SuperposedStresses, UnitStresses
+from fatigue_tasks.graphs.tasks import Blocks, fan_out, shared
+from fatigue_tasks.jobs.inputs import Inputs
+from fatigue_tasks.jobs.load_store import LoadFiles, file_notes
+from fatigue_tasks.stores.folders import listing_digest, open_store, replacing, write_small
+from fatigue_tasks.stores.histories import StoredHistories, checked_array, open_histories
+from fatigue_tasks.stores.history_grid import HistoryGrid
+
+_UNIT_STRESS_CHUNK = 2_000  # elements
+
+
+@dataclass(frozen=True)
+class Stresses:
+    source: Source
+    grid: HistoryGrid
+    frame: xr.Dataset  # the coordinates of elements and histories
+
+    def blocks(self, ranges: list[range]) -> Blocks:
+        sources = [shared("stresses", self.source)] * len(ranges)
+        return Blocks(ranges, sources, self.frame["element"].to_numpy())
+
+
+class StressProvider:
+    """Takes the inputs' digests and ingests the load files, each at most once."""
+
+    def __init__(self, inputs: Inputs, output: str, runner: Runner) -> None:
+        self._inputs, self._output, self._runner = inputs, output, runner
+        self._file_digests: list[str] | None = None
+        self._files = None
+        loads = inputs.study.settings.loads
+        self._store = inputs.study.settings.stresses.histories or (loads and loads.store)
+        if loads is not None and inputs.unit_stresses is not None and inputs.cases:
+            self._files = LoadFiles.needed_by(inputs.unit_stresses, inputs.cases, loads.skip)
+
+    def digests(self) -> dict[str, str]:
+        """Of every input, by the name that the user gave it."""
+        inputs = self._inputs
+        if self._files is None:
+            store = str(self._store)
+            return inputs.digests | {store: listing_digest(inputs.study.locate(store))}
+        self._file_digests = self._file_digests or self._files.digests(self._runner)
+        names = [case.name for case in inputs.cases]
+        return inputs.digests | dict(zip(names, self._file_digests, strict=True))
+
+    def load_store(self) -> str:
+        if self._files is None:
+            return self._inputs.study.locate(str(self._store))
+        location = f"{self._output}/loads.zarr"
+        self._file_digests = self._files.ingest(location, self._runner, self._file_digests)
+        return location
+
+    def stresses(self) -> Stresses:
+        inputs = self._inputs
+        if inputs.unit_stresses is None:
+            location = inputs.study.locate(str(self._store))
+            dataset, stored = self._open(location, "stress", inputs.study.settings.stresses.unit)
+            return Stresses(StoredStresses(stored), stored.grid, frame_of(dataset, stored.grid))
+
+        location = self.load_store()
+        loads, stored = self._open(location, "load", None)
+        inputs.notes += file_notes(loads, stored.grid)
+        unit_store = f"{self._output}/unit_stresses.zarr"
+        with replacing(unit_store) as unfinished:
+            write_small(unfinished, inputs.unit_stresses, {"element": _UNIT_STRESS_CHUNK})
+        load = checked_array(loads, "load", location)
+        source = SuperposedStresses(
+            stored, UnitStresses.matched(open_store(unit_store), load, location)
+        )
+        return Stresses(source, stored.grid, frame_of(inputs.unit_stresses, stored.grid))
+
+    def _open(
+        self, location: str, variable: str, unit: str | None
+    ) -> tuple[xr.Dataset, StoredHistories]:
+        """As a task, since finding the ends of a user's histories reads a whole element."""
+        task = fan_out("open-store", _opened, [location], [variable], [unit])
+        dataset, stored, notes = self._runner.call(task)
+        self._inputs.notes += notes
+        return dataset, stored
+
+
+def _opened(
+    location: str, variable: str, unit: str | None
+) -> tuple[xr.Dataset, StoredHistories, list[str]]:
+    notes: list[str] = []
+    return *open_histories(location, variable, unit, notes), notes

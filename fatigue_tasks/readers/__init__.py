@@ -1,0 +1,1 @@
+"""Users' files, checked and converted to MPa, N, m and s."""

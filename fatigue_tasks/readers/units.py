@@ -1,0 +1,142 @@
+"""Units as engineers and their programs write them."""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import pint
+
+from fatigue_tasks.errors import InputError
+
+# pint's own registry would take Nm for a yarn count and mPa for a stress, so we list what we mean.
+_DEFINITIONS = """
+N = [force]
+m = [length]
+s = [time] = _ = sec = second = seconds
+rad = [angle] = _ = radian = radians
+kg = [mass]
+K = [temperature]
+daN = 10 N
+kN = 1e3 N = _ = KN
+MN = 1e6 N
+lbf = 4.4482216152605 N
+kip = 1e3 lbf
+mm = 1e-3 m
+cm = 1e-2 m
+km = 1e3 m
+inch = 0.0254 m = _ = in
+ft = 12 inch
+ms = 1e-3 s = _ = milliseconds
+us = 1e-6 s = _ = microseconds
+ns = 1e-9 s = _ = nanoseconds
+min = 60 s = _ = minute = minutes
+h = 60 min = _ = hour = hours
+day = 24 h = _ = days
+Hz = 1 / s
+deg = 0.017453292519943295 rad = _ = degree = degrees
+rpm = 6 deg / s
+Pa = N / m ** 2 = _ = pa = PA
+kPa = 1e3 Pa = _ = kpa = KPa = KPA
+MPa = 1e6 Pa = _ = Mpa = mpa = MPA
+GPa = 1e9 Pa = _ = Gpa = gpa = GPA
+bar = 1e5 Pa
+psi = lbf / inch ** 2
+ksi = 1e3 psi
+W = N * m / s
+kW = 1e3 W
+MW = 1e6 W
+"""
+_NAMES = set(re.findall(r"(?:^|= )([A-Za-z]+)(?= =|$)", _DEFINITIONS, re.MULTILINE))
+_FACTOR = r"(?:1|[A-Za-z]+(?:\*\*-?\d)?)"
+_KINDS = {
+    "1": "a pure number",
+    "N": "a force",
+    "N*m": "a moment",
+    "N/m**2": "a stress",
+    "m": "a length",
+    "m/s": "a speed",
+    "s": "a time",
+    "rad": "an angle",
+}
+_QUANTITY = re.compile(r"\s*([-+]?[\d.,]*\d[.,]?(?:[eEdD][-+]?\d+)?)\s*\*?(.*)", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Unit:
+    factor: float  # to the base unit
+    base: str  # in N, m, s and rad
+
+
+@cache
+def _registry() -> Any:
+    return pint.UnitRegistry(_DEFINITIONS.splitlines())
+
+
+@cache
+def parse_unit(text: str) -> Unit:
+    """
+    >>> parse_unit("(kN-m)")
+    Unit(factor=1000.0, base='N*m')
+    """
+    plain = unicodedata.normalize("NFKC", text).strip("()[] \t\0").replace("°", "deg")
+    if plain in ("", "-", "1"):
+        return Unit(1.0, "1")
+    plain = re.sub(r"(?<=[A-Za-z])(?:\^|\*\*)?(\d)|(?:\^|\*\*)(-\d)", r"**\1\2", plain)
+    plain = re.sub(r"\s*/\s*", "/", plain)
+    plain = re.sub(r"(?<=\w)[-\u2010-\u2015\u2212.*·⋅∙•\u00d7\ufffd\s]+(?=[A-Za-z])", "*", plain)
+    plain = re.sub(r"(?<=N)\*?(mm|cm|m|M)\b", lambda match: "*" + match[1].lower(), plain)
+    simple = re.fullmatch(rf"{_FACTOR}(?:[*/]{_FACTOR})*", plain)
+    if not simple or not _NAMES.issuperset(re.findall("[A-Za-z]+", plain)):
+        raise InputError(
+            f"{text.strip()!r} is not a known unit. Write it like kN, kN*m, N-mm, MPa, N/mm^2 or s."
+        )
+    quantity = _registry().Quantity(1.0, re.sub(r"\bin\b", "inch", plain)).to_root_units()
+    powers = sorted(quantity.unit_items())
+    above = [name if power == 1 else f"{name}**{power:g}" for name, power in powers if power > 0]
+    below = [name if power == -1 else f"{name}**{-power:g}" for name, power in powers if power < 0]
+    # Rounding keeps N/mm^2 exactly one MPa.
+    return Unit(float(f"{quantity.magnitude:.15g}"), "/".join(["*".join(above) or "1", *below]))
+
+
+def kind_of(base: str) -> str:
+    """'a force' for N, and so on, for messages."""
+    return _KINDS.get(base, f"a quantity in {base}")
+
+
+def conversion(unit: str, target: str) -> float:
+    """The factor that turns a number in `unit` into one in `target`."""
+    given, wanted = parse_unit(unit), parse_unit(target)
+    if given.base != wanted.base:
+        raise InputError(
+            f"the unit {unit.strip()!r} is that of {kind_of(given.base)}, where "
+            f"{kind_of(wanted.base)} belongs. Use a unit such as {target}."
+        )
+    return given.factor / wanted.factor
+
+
+def split_quantity(text: str) -> tuple[str, str]:
+    """The number and the unit of a text such as '1 kN*m'."""
+    match = _QUANTITY.fullmatch(unicodedata.normalize("NFKC", text).replace("\u2212", "-"))
+    if match is None:
+        raise InputError(f"{text!r} is not a number with a unit. Write it like '1 kN' or '20 MPa'.")
+    return match[1], match[2].strip()
+
+
+def quantity_in(text: str, target: str) -> float:
+    """
+    >>> quantity_in("0.02 GPa", "MPa")
+    20.0
+    """
+    number, unit = split_quantity(text)
+    if not unit:
+        raise InputError(f'{text!r} has no unit. Write it like "{number} {target}".')
+    try:
+        value = float(number)
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise InputError(f"{number!r} is not a number. Use a decimal point and no separators.")
+    return value * conversion(unit, target)

@@ -1,0 +1,1 @@
+"""The zarr stores: loads, unit stresses, stress histories and results."""
