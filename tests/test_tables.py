@@ -55,6 +55,9 @@ SAVED = {
     "units in the header": CLEAN.replace("sxx", "sxx [N/mm2]"),
     "trailing commas": CLEAN.replace("\n", ",,\n"),
     "Fortran exponent": CLEAN.replace("1e-3", "1.0D-03"),
+    "a row of units": CLEAN.replace(HEADER, HEADER + "\n-,-,-" + ",[MPa]" * 6),
+    "two encodings": CLEAN.encode().replace("Ö".encode(), b"\xd6", 1),
+    "a decomposed accent": CLEAN.replace("Ö", "O\u0308", 1),
     "comment": CLEAN + "# checked\n",
 }
 
@@ -105,6 +108,16 @@ def test_a_column_that_is_not_used_is_noted(tmp_path):
 def test_bad_unit_stresses(tmp_path, old, new, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, CLEAN.replace(old, new))
+
+
+def test_a_row_of_units_is_heeded(tmp_path):
+    table = read(tmp_path, f"{HEADER}\n,,kN{',Pa' * 6}\n1,F,2,4e9,0,0,0,0,0\n", unit=None)
+    assert table.unit_stress[0, 0, 0] == pytest.approx(2)
+
+
+def test_a_label_that_is_spelt_in_two_ways_is_noted(tmp_path):
+    with pytest.warns(FatigueWarning, match="different elements: 007 and 7.0"):
+        read(tmp_path, CLEAN.replace("007,MX", "7.0,MX"))
 
 
 def test_the_unit_of_the_stresses_is_never_guessed(tmp_path):

@@ -18,6 +18,16 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_AS_WINDOWS = "fatigue-tasks-cp1252"
+
+
+def _as_windows(error: UnicodeError) -> tuple[str, int]:
+    """Byte by byte, since a file that two programs have edited may mix both encodings."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+codecs.register_error(_AS_WINDOWS, _as_windows)
 
 
 def is_url(location: str) -> bool:
@@ -88,7 +98,4 @@ def decode(content: bytes) -> str:
     for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
         if len(start) > 20 and zeros.count(0) > 0.8 * len(zeros):
             return content.decode(encoding, errors="replace")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
+    return content.decode("utf-8-sig", errors=_AS_WINDOWS)

@@ -15,7 +15,7 @@ from fatigue_tasks.arrays import Floats
 from fatigue_tasks.errors import InputError, listing
 from fatigue_tasks.readers.files import decode, digest, read_bytes
 from fatigue_tasks.readers.numbers import DecimalMarks, parse_numbers
-from fatigue_tasks.readers.units import conversion
+from fatigue_tasks.readers.units import conversion, parse_unit
 
 _DELIMITERS = ",;\t| "
 _TITLE_ROWS = 50  # at most, above the header
@@ -72,6 +72,8 @@ def read_table(location: str, columns: Sequence[Column], notes: list[str]) -> Ta
     parts: dict[str, list[Floats]] = {column.name: [] for column in places if column.numeric}
     rows = _data_rows(table, text, header_line, len(headings))
     while batch := list(islice(rows, _BATCH)):
+        if not table.lines and _take_units(table, places, batch[0][1]):
+            del batch[0]
         lines = [line for line, _ in batch]
         for column, place in places.items():
             cells = [cells[place] for _, cells in batch]
@@ -150,6 +152,21 @@ def _place_columns(
     if others:
         notes.append(f"{table.location}: these columns are not used: {listing(others.values())}.")
     return places
+
+
+def _take_units(table: Table, places: dict[Column, int], cells: list[str]) -> bool:
+    """Whether a row holds the units of the header above it; if so, they are noted."""
+    numeric = [cells[place] for column, place in places.items() if column.numeric]
+    try:
+        for cell in numeric:
+            parse_unit(cell)
+    except InputError:
+        return False
+    if not any(re.search("[A-Za-z]", cell) for cell in numeric) or "1" in numeric:
+        return False
+    for column, place in places.items():
+        table.units[column.name] = table.units[column.name] or cells[place].strip("()[]- ")
+    return True
 
 
 def _data_rows(

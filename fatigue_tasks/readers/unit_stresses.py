@@ -1,11 +1,14 @@
 """The table of stresses under unit loads: one row per element and load channel."""
 
+import re
+import unicodedata
+
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from fatigue_tasks.arrays import COMPONENTS, AnyArray, Floats, Integers
-from fatigue_tasks.errors import InputError
+from fatigue_tasks.errors import InputError, listing
 from fatigue_tasks.readers.numbers import as_labels, parse_numbers
 from fatigue_tasks.readers.tables import Column, Table, read_table
 from fatigue_tasks.readers.units import conversion, kind_of, parse_unit, split_quantity
@@ -25,7 +28,10 @@ _COLUMNS = (
 def read_unit_stress_table(location: str, unit: str | None, notes: list[str]) -> xr.Dataset:
     """Stresses in MPa per N or N m, as a short list of terms for each element."""
     table = read_table(location, _COLUMNS, notes)
+    for name in table.texts.keys() & {"element", "section"}:
+        table.texts[name] = [unicodedata.normalize("NFC", text) for text in table.texts[name]]
     elements, labels = pd.factorize(np.array(table.texts["element"], object))
+    _note_lookalikes(location, list(labels), notes)
     spellings = np.array(table.texts["channel"], object)
     channels, folded = pd.factorize(np.array([name.casefold() for name in spellings], object))
     loads, bases = _loads(table)
@@ -83,6 +89,18 @@ def read_unit_stress_table(location: str, unit: str | None, notes: list[str]) ->
         },
         {"digest": table.digest},
     )
+
+
+def _note_lookalikes(location: str, labels: list[str], notes: list[str]) -> None:
+    """An element whose label is spelt in two ways would lose part of its loads."""
+    seen: dict[str, str] = {}
+    twins = [
+        f"{first} and {label}"
+        for label in labels
+        if (first := seen.setdefault(re.sub(r"^0+|[.,]0+$", "", label.casefold()), label)) != label
+    ]
+    if twins:
+        notes.append(f"{location}: these labels count as different elements: {listing(twins)}.")
 
 
 def _stresses(table: Table, unit: str | None) -> Floats:

@@ -10,9 +10,9 @@ from fatigue_tasks.arrays import Floats
 from fatigue_tasks.planes.damage import FAILED
 from fatigue_tasks.planes.element import Element
 from fatigue_tasks.planes.fast.climb import Peaks, climbed, settled, surveyed
+from fatigue_tasks.planes.fast.doubts import roughness, sampling_loss
 from fatigue_tasks.planes.fast.flood import flooded
 from fatigue_tasks.planes.fast.race import contenders, race
-from fatigue_tasks.planes.fast.roughness import roughness
 from fatigue_tasks.planes.fast.sample import Sample
 from fatigue_tasks.planes.fast.scout import COARSE_PLANES, Scout, summits
 from fatigue_tasks.planes.fast.sketch import Sketch
@@ -29,6 +29,7 @@ _THINNING = 0.04  # for polishing; flooding thins a third as much
 _THINNING_DOUBT = 0.2  # thinning can favour one plane over another by this much
 _ALIKE = 0.03  # planes whose damage is spread this alike over the histories are biased alike
 _SMOOTH = 0.006  # steps in the damage below this need no flood
+_SAMPLING_LOSS = 4e-4  # nor does a sample that is expected to miss the top by less
 _NOTABLE = 0.015  # a history with this share of the damage keeps its steps when flooded
 _HEAVY = 0.08  # a history with this share of the damage is flooded unthinned
 _RULING = 0.25  # and with this share, its steps always call for a flood
@@ -60,7 +61,11 @@ class Attempt:
             steps = roughness(self._polish, rivals.normals[0])
             # Many small steps average out; those of a ruling history do not.
             margin = min(steps * (0.5 + 3 * shares.max() + 6 * steps), 0.04 + 1.3 * steps)
-            if margin > _SMOOTH or shares.max() > _RULING or not shares.any():
+            if (
+                margin > (_SMOOTH if sample.is_everything else 2 * _SMOOTH)
+                or not 0 < shares.max() < _RULING
+                or sampling_loss(self._polish, rivals.normals[0]) > _SAMPLING_LOSS
+            ):
                 rivals = self._flooded(rivals, importance, shares, margin)
         self.tally = race(element, rivals.normals, importance, _RACED_HISTORIES)
 

@@ -58,7 +58,7 @@ def climbed(damage_of: DamageOfPlanes, peaks: Peaks, degrees: float, reach: floa
     uniaxial element, where probing alone would stall.
     """
     count = len(peaks.normals)
-    ring = moved(peaks.normals, np.radians(degrees) * _RING[None])
+    ring = ring_around(peaks.normals, degrees)
     on_ring = damage_of(ring.reshape(-1, 3)).reshape(count, -1)
     heights = np.clip(np.log(on_ring + _TINY) - np.log(peaks.damages[:, None] + _TINY), -20, 20)
     fit = heights @ _FIT.T
@@ -94,6 +94,11 @@ def settled(damage_of: DamageOfPlanes, peaks: Peaks, degrees: float) -> Peaks:
             break
         peaks = peaks.leading(0, degrees, len(peaks.damages))
     return (done + peaks).leading(0, 1.2 * degrees, len(done.damages) + len(peaks.damages))
+
+
+def ring_around(normals: Floats, degrees: float) -> Floats:
+    """Six planes around each, as (plane, 6, 3); the last three face the first three."""
+    return moved(normals, np.radians(degrees) * _RING[None])
 
 
 def moved(normals: Floats, offsets: Floats) -> Floats:

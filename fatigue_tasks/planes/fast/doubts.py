@@ -1,12 +1,28 @@
-"""How high the steps in the damage over the planes may be."""
+"""How far the top of a stand-in can be trusted to be the top of the damage."""
 
 import numpy as np
 
 from fatigue_tasks.arrays import Floats
+from fatigue_tasks.planes.fast.climb import ring_around
 from fatigue_tasks.planes.fast.stand_in import StandIn
 from fatigue_tasks.planes.projection import project
 
 _NUDGE = 1e-3
+
+
+def sampling_loss(stand_in: StandIn, top: Floats) -> float:
+    """The share of the damage that is expected to be lost, because the sample misplaces the top.
+
+    A slope that is wrong by s, on a hill that drops by d over the same distance, costs s^2/(4 d).
+    """
+    if stand_in.sample.is_everything:
+        return 0.0
+    parts = stand_in.parts(np.concatenate([top[None], ring_around(top[None], 2.5)[0]]))
+    parts /= parts[0].sum()
+    errors = stand_in.sample.standard_error((parts[1:4] - parts[4:]) / 2)
+    drops = 1 - (parts[1:4] + parts[4:]).sum(axis=1) / 2
+    # Three directions cover the two dimensions one and a half times.
+    return float((errors**2 / (4 * np.maximum(drops, errors / 2 + 1e-12))).sum() / 1.5)
 
 
 def roughness(stand_in: StandIn, normal: Floats) -> float:

@@ -1,0 +1,26 @@
+import argparse
+import os
+import platform
+import subprocess
+import sys
+from pathlib import Path
+
+QUICK = ["startup", "one_element", "passes", "paper_study", "stored_stresses", "growth"]
+SLOW = ["many_elements", "search_accuracy", "lifetime_accuracy"]
+
+
+def processor() -> str:
+    details = Path("/proc/cpuinfo")
+    lines = details.read_text().splitlines() if details.exists() else []
+    names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
+    return names[0] if names else platform.processor()
+
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks")
+parser.add_argument("names", nargs="*", help=f"any of: {', '.join(QUICK + SLOW)}")
+parser.add_argument("--full", action="store_true", help="add the slow benchmarks")
+arguments = parser.parse_args()
+print(f"{processor()}, {os.cpu_count()} cores, Python {platform.python_version()}", flush=True)
+for name in arguments.names or QUICK + SLOW * arguments.full:
+    # A process each, so that none inherits another's memory.
+    subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)
