@@ -19,7 +19,6 @@ from fatigue_tasks.jit import any_int, index, inlined, kernel, tight_kernel
 RANGE, PEAK, LENGTH = range(3)  # the rows of the half-cycle table
 
 _LEAVES = (1 + 1e-9) ** 2  # a squared distance must grow by this factor to count
-_SLIVER = 1e-9  # of a segment; less is rounding
 _SCAN_BUDGET = 200  # times the path's length, beyond which outlines pay for themselves
 
 
@@ -152,28 +151,32 @@ def _visit_gaps(
             j = index(j - 1)
             budget -= j - passed
 
-            cut, stop = 1.0, mark if j >= end else 1.0
-            if j <= end:
-                ax, ay = x[j] - origin_x, y[j] - origin_y
-                dx, dy = x[j + 1] - x[j], y[j + 1] - y[j]
-                cut = _leaving_fraction(ax, ay, dx, dy, reach)
-            if cut >= stop - _SLIVER:
+            # The closing segment is free only up to its mark. Deciding without the root below
+            # lets the processor run ahead while it is computed.
+            stop = mark if j >= end else 1.0
+            ax, ay = x[j] - origin_x, y[j] - origin_y
+            dx, dy = x[j + 1] - x[j], y[j + 1] - y[j]
+            bx, by = ax + stop * dx, ay + stop * dy
+            if j > end or (j == end and bx * bx + by * by <= reach * _LEAVES):
                 starts[gaps], ends[gaps], marks[gaps] = passed, end, mark
                 gaps += reach > 0.0
                 break
+            cut = min(_leaving_fraction(ax, ay, dx, dy, reach), stop)
+            size, rise = math.sqrt(dx * dx + dy * dy), riding[j + 1] - riding[j]
+            # Most gaps are the first part of one segment, which is a half-cycle as it stands.
             starts[gaps], ends[gaps], marks[gaps] = passed, j, cut
-            gaps = index(gaps + ((j > passed) | (cut > _SLIVER)))
+            gaps = index(gaps + (j > passed))
+            _record(table, count, cut * size, riding[j] + max(cut * rise, 0.0), cut * size)
+            count += (j == passed) & (cut * size > noise)
 
             # Take the part of segment j from the cut on.
-            bx, by = ax + stop * dx, ay + stop * dy
             ax, ay = ax + cut * dx, ay + cut * dy
-            piece = lanes.first(lanes.filled((stop - cut) * math.sqrt(dx * dx + dy * dy)), 1, 0.0)
+            piece = lanes.first(lanes.filled((stop - cut) * size), 1, 0.0)
             lengths = lengths + piece
             moments_x, moments_y = moments_x + piece * (ax + bx), moments_y + piece * (ay + by)
             second_moments = second_moments + piece * (
                 reach + ax * bx + ay * by + bx * bx + by * by
             )
-            rise = riding[j + 1] - riding[j]
             peaks = lanes.maximum(peaks, lanes.filled(riding[j] + max(cut * rise, stop * rise)))
             if j == end:
                 reach = bx * bx + by * by
@@ -186,11 +189,15 @@ def _visit_gaps(
                 # Twelve times the wire's polar moment of inertia per length, about its centroid.
                 offset = lanes.total(moments_x) ** 2 + lanes.total(moments_y) ** 2
                 reach = (4 * lanes.total(second_moments) - 3 * offset / length) / length
-            table[RANGE, index(count)] = math.sqrt(reach)
-            table[PEAK, index(count)] = lanes.largest(peaks)
-            table[LENGTH, index(count)] = length
+            _record(table, count, math.sqrt(reach), lanes.largest(peaks), length)
             count += 1
     return count
+
+
+@inlined
+def _record(table: Floats, column: int, extent: float, peak: float, length: float) -> None:
+    column = index(column)
+    table[RANGE, column], table[PEAK, column], table[LENGTH, column] = extent, peak, length
 
 
 @inlined

@@ -43,7 +43,10 @@ class Paths:
 
 @vector_kernel
 def _largest_magnitude(values: Singles) -> float:
-    largest = np.float32(0.0)
-    for i in range(values.size):
-        largest = max(largest, abs(values[i]))
-    return float(largest)
+    # Without their sign, floats sort like their bits, and integer maxima vectorise.
+    bits, largest = values.view(np.int32), np.zeros(1, np.int32)
+    most = largest[0]
+    for i in range(bits.size):
+        most = max(most, np.int32(bits[i] & 0x7FFF_FFFF))
+    largest[0] = most
+    return float(largest.view(np.float32)[0])

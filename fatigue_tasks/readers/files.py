@@ -61,6 +61,14 @@ def filesystem(location: str) -> tuple[Any, str]:
     return system, path
 
 
+def open_binary(location: str) -> Any:
+    """For many small reads of local files, where fsspec's own overhead would show."""
+    if not is_url(location):
+        return open(location, "rb")  # noqa: PTH123
+    system, path = filesystem(location)
+    return system.open(path, "rb")
+
+
 def read_bytes(location: str) -> bytes:
     system, path = filesystem(location)
     try:

@@ -17,7 +17,7 @@ from zarr.core.metadata import ArrayV3Metadata
 
 from fatigue_tasks.arrays import AnyArray, Singles
 from fatigue_tasks.errors import InputError
-from fatigue_tasks.readers.files import filesystem
+from fatigue_tasks.readers.files import open_binary
 from fatigue_tasks.stores.folders import corrupt, write_file
 from fatigue_tasks.stores.history_grid import HISTORY_DIMS, HistoryGrid, Position
 
@@ -95,11 +95,10 @@ class HistoryChunks:
     def read_into(self, out: AnyArray, row_chunk: int, position: Position, time_chunk: int) -> None:
         """Fill a contiguous array of a chunk's size."""
         key = self._key(row_chunk, position, time_chunk)
-        system, path = filesystem(key)
         content = out.reshape(-1).view(np.uint8)
         try:
-            with system.open(path, "rb") as file:
-                size, checksum = file.readinto(content), file.read()
+            with open_binary(key) as file:
+                size, checksum = file.readinto(content), file.read(5)
         except FileNotFoundError:
             raise InputError(
                 f"The chunk {key} is lost. Restore the store from a copy, or delete it and write "

@@ -45,8 +45,8 @@ class HistoryReader(ABC):
 
     def _check(self, values: Singles, position: Position) -> Floats:
         samples = self.grid.samples[position]
-        rows = (values[place, ..., :samples] for place in self.places)
-        magnitudes = np.array([max(row.max(), -row.min()) for row in rows], float)
+        rows, inner = values[..., :samples], tuple(range(1, values.ndim))
+        magnitudes: Floats = np.maximum(rows.max(inner), -rows.min(inner))[self.places].astype(float)
         for row in np.flatnonzero(~np.isfinite(magnitudes)):
             bad = ~np.isfinite(values[self.places[row]].reshape(-1, values.shape[-1]))
             step = bad.any(axis=0).argmax()
