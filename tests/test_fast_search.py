@@ -7,6 +7,7 @@ from scipy.spatial.transform import Rotation
 from fatigue_tasks.planes.adaptive import AdaptiveSearch
 from fatigue_tasks.planes.fast.sample import Sample
 from fatigue_tasks.planes.fast.sketch import Sketch
+from fatigue_tasks.planes.fast.thinning import thinned
 from fatigue_tasks.planes.grid import GridSearch
 from fatigue_tasks.planes.weber import segment_holding, weber_segments
 
@@ -119,6 +120,24 @@ def test_rotating_the_tensor_turns_the_plane_and_keeps_the_damage(seed):
     found, turned = (search([s], findley()) for s in (stress, rotated(stress, rotation)))
     assert turned.history_damage == pytest.approx(found.history_damage, rel=2e-3, abs=0)
     assert abs(turned.plane_normal[0] @ rotation @ found.plane_normal[0]) > np.cos(np.radians(2))
+
+
+@pytest.mark.parametrize("period", [6, 40, 2000])
+def test_thinning_keeps_the_peaks_however_fast_the_signal(period):
+    time = np.arange(8000)
+    stress = stress_of(xy=np.sin(2 * np.pi * time / period), xx=0.01 * np.sin(time / 50))
+    paths, radius = thinned(stress, 0.04)
+    assert radius == pytest.approx(0.04 * np.sqrt(2) * np.ptp(stress[3]), rel=1e-3)
+    assert (paths.stress[3] > stress[3].max() - radius).sum() >= 8000 // period
+    assert paths.samples <= 4 * 8000 / period + 4
+
+
+def test_a_search_that_its_sketch_misled_runs_again(monkeypatch):
+    histories = [stress_of(xy=rotor_loads(12, seed, 100)[3] / 900) for seed in range(150)]
+    histories[77] = stress_of(xz=5 * np.sin(np.arange(100.0)), zz=4 * np.sin(np.arange(100.0)))
+    add = Sketch.add
+    monkeypatch.setattr(Sketch, "add", lambda self, h, stress: h == 77 or add(self, h, stress))
+    check(histories, findley())
 
 
 def test_a_sample_keeps_what_matters_most_and_stands_for_the_rest():

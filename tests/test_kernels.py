@@ -41,7 +41,17 @@ def test_superposition_is_a_matrix_product(terms, samples):
     )
     stress = np.empty((6, samples), np.float32)
     superpose(loads, rows, unit, steady, stress)
-    assert_allclose(stress, unit.T @ loads[rows, :samples] + steady[:, None], rtol=6e-8)
+    assert_allclose(
+        stress, unit.T @ loads[rows, :samples] + steady[:, None], atol=4e-7 * (1 + terms)
+    )
+
+
+def test_large_mean_loads_that_cancel_leave_no_noise():
+    wave = np.round(1024 * np.sin(np.arange(100))) / 1024
+    loads = np.array([8000 + wave, 8000 - wave], np.float32)
+    stress = np.empty((6, 100), np.float32)
+    superpose(loads, np.arange(2), np.outer([0.1, -0.1], np.ones(6)), np.zeros(6), stress)
+    assert_allclose(stress[0], 0.2 * wave, atol=3e-8)
 
 
 def test_every_kernel_releases_the_gil():

@@ -19,9 +19,11 @@ from builders import (
     unit_tensors,
     write_study,
 )
+from distributed.protocol.pickle import dumps
 from numpy.testing import assert_allclose
 
 import fatigue_tasks as ft
+from fatigue_tasks.clusters.execute import Runner
 from fatigue_tasks.graphs import tasks
 
 RAGGED = [(8, 0, 11, 600), (8, 0, 12, 570), (10, 0, 21, 1400), (10, 8, 22, 600), (12, 8, 11, 601)]
@@ -135,6 +137,21 @@ def test_the_size_of_the_blocks_changes_nothing(tmp_path, client, monkeypatch):
         results.append(ft.run(study, tmp_path / str(size), client=client))
     xr.testing.assert_identical(results[0], results[1])
     xr.testing.assert_identical(results[0], results[2])
+
+
+def test_no_histories_travel_between_client_and_workers(tmp_path, client, monkeypatch):
+    study, sizes = write_study(tmp_path, [(8, 0, 1, 20_000), (10, 0, 1, 20_000)]), []
+    run = Runner.run
+
+    def weighed(self, stage, graph, *rest):
+        results = run(self, stage, graph, *rest)
+        sizes.extend(len(dumps(item)) for item in [*results, *(dict(task.dask) for task in graph)])
+        return results
+
+    monkeypatch.setattr(Runner, "run", weighed)
+    ft.run(study, client=client)
+    # The time axis is the largest; the six channels of one history would be three times as large.
+    assert max(sizes) < 1.2 * 8 * 20_000
 
 
 def test_files_in_different_units_give_equal_damage(tmp_path, client, reference):

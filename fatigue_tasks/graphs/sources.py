@@ -62,7 +62,9 @@ class UnitStresses:
     channels: list[str]
 
     @classmethod
-    def matched(cls, unit_stresses: xr.Dataset, loads: xr.DataArray, source: str) -> "UnitStresses":
+    def matched(
+        cls, unit_stresses: xr.Dataset, loads: xr.DataArray | xr.Dataset, source: str
+    ) -> "UnitStresses":
         available = [str(name) for name in labels(loads, "channel", source)]
         if "unit" not in loads.coords and "units" not in loads.attrs:
             raise InputError(f"{source} gives no units. Add a coordinate unit(channel).")

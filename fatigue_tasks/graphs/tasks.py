@@ -15,28 +15,38 @@ from fatigue_tasks.graphs.sources import Source
 from fatigue_tasks.materials.miner import weighted_total
 from fatigue_tasks.planes.critical import Analysis, CriticalPlanes, critical_planes
 from fatigue_tasks.planes.fast.search import FastSearch
+from fatigue_tasks.planes.weber import weber_segments
 from fatigue_tasks.stores.history_grid import HISTORY_DIMS, HistoryGrid
 from fatigue_tasks.stress.nonproportionality import block_factors
 from fatigue_tasks.wind.weights import Climate, Weights, lifetime_weights
 
 Arrays: TypeAlias = dict[str, AnyArray]
 
-_BLOCK_SAMPLES = 100e6  # elements times samples: a few seconds of work
+# Rough costs, which only size the blocks: no result depends on them.
+_SAMPLE_SECONDS = 12e-9  # on one plane
+_HISTORY_SECONDS = 1e-4
+_FAST_SEARCH_SECONDS = 0.015
+_BLOCK_SECONDS = 6.0
+
 _BLOCK_HISTORIES = 50_000  # elements times histories, which bounds a task's memory
 _SHARING_ELEMENTS = 4  # enough to make reading the loads cheap, however large they are
-_MOST_ELEMENTS = 200
-_BLOCKS_PER_THREAD = 8  # so that threads finish together
+_BLOCKS_PER_THREAD = 6  # so that threads finish together
 
 
 def element_blocks(
     elements: int, grid: HistoryGrid, analysis: Analysis | None, threads: int
 ) -> list[range]:
     """Elements of one task share each read of the loads, and the cost of scheduling."""
-    size = min(_BLOCK_SAMPLES / grid.samples.sum(), _BLOCK_HISTORIES / len(grid.positions))
-    if analysis is None or (isinstance(analysis.search, FastSearch) and not analysis.per_history):
-        size = min(max(size, _SHARING_ELEMENTS), _MOST_ELEMENTS)
+    histories, search = len(grid.positions), analysis.search if analysis else None
+    searches = histories if analysis and analysis.per_history else 1
+    if isinstance(search, FastSearch):
+        planes, setup = 4 if searches == 1 else 100, searches * _FAST_SEARCH_SECONDS
     else:
-        size = min(size, _MOST_ELEMENTS) / 20
+        planes, setup = len(weber_segments(search.degrees)) if search else 1, searches * 1e-3
+    seconds = planes * grid.samples.sum() * _SAMPLE_SECONDS + histories * _HISTORY_SECONDS + setup
+    size = min(_BLOCK_SECONDS / seconds, _BLOCK_HISTORIES / histories)
+    if planes <= _SHARING_ELEMENTS:
+        size = max(size, _SHARING_ELEMENTS)
     return blocks_of(elements, min(int(size), math.ceil(elements / _BLOCKS_PER_THREAD / threads)))
 
 

@@ -11,7 +11,7 @@ from fatigue_tasks.graphs.tasks import Blocks, fan_out, shared
 from fatigue_tasks.jobs.inputs import Inputs
 from fatigue_tasks.jobs.load_store import LoadFiles, file_notes
 from fatigue_tasks.stores.folders import listing_digest, open_store, replacing, write_small
-from fatigue_tasks.stores.histories import StoredHistories, checked_array, open_histories
+from fatigue_tasks.stores.histories import StoredHistories, open_histories
 from fatigue_tasks.stores.history_grid import HistoryGrid
 
 _UNIT_STRESS_CHUNK = 2_000  # elements
@@ -70,9 +70,8 @@ class StressProvider:
         unit_store = f"{self._output}/unit_stresses.zarr"
         with replacing(unit_store) as unfinished:
             write_small(unfinished, inputs.unit_stresses, {"element": _UNIT_STRESS_CHUNK})
-        load = checked_array(loads, "load", location)
         source = SuperposedStresses(
-            stored, UnitStresses.matched(open_store(unit_store), load, location)
+            stored, UnitStresses.matched(open_store(unit_store), loads, location)
         )
         return Stresses(source, stored.grid, frame_of(inputs.unit_stresses, stored.grid))
 
@@ -89,5 +88,11 @@ class StressProvider:
 def _opened(
     location: str, variable: str, unit: str | None
 ) -> tuple[xr.Dataset, StoredHistories, list[str]]:
+    """Only the coordinates come back: dask would load a lazy array just to learn its size."""
     notes: list[str] = []
-    return *open_histories(location, variable, unit, notes), notes
+    dataset, stored = open_histories(location, variable, unit, notes)
+    return (
+        dataset[variable].coords.to_dataset().assign_attrs(dataset[variable].attrs),
+        stored,
+        notes,
+    )

@@ -28,7 +28,7 @@ class Paths:
     @classmethod
     def single(cls, stress: Singles) -> "Paths":
         """One history, not copied."""
-        noise = _ROUNDING * _largest_magnitude(stress.ravel())
+        noise = _ROUNDING * largest_magnitude(stress.ravel())
         return cls(stress, np.array([0, stress.shape[1]]), np.array([noise]))
 
     @classmethod
@@ -42,7 +42,7 @@ class Paths:
 
 
 @vector_kernel
-def _largest_magnitude(values: Singles) -> float:
+def largest_magnitude(values: Singles) -> float:
     # Without their sign, floats sort like their bits, and integer maxima vectorise.
     bits, largest = values.view(np.int32), np.zeros(1, np.int32)
     most = largest[0]

@@ -107,7 +107,7 @@ def plain_text(values: AnyArray) -> AnyArray:
     return np.array([v.decode() if isinstance(v, bytes) else str(v) for v in values], object)
 
 
-def labels(histories: xr.DataArray, dim: str, source: str) -> AnyArray:
+def labels(histories: xr.DataArray | xr.Dataset, dim: str, source: str) -> AnyArray:
     """The values of a dimension's coordinate, each of which must stand once."""
     values = plain_text(histories[dim].to_numpy())
     lost = {"", np.iinfo(np.int64).min}

@@ -46,7 +46,9 @@ class HistoryReader(ABC):
     def _check(self, values: Singles, position: Position) -> Floats:
         samples = self.grid.samples[position]
         rows, inner = values[..., :samples], tuple(range(1, values.ndim))
-        magnitudes: Floats = np.maximum(rows.max(inner), -rows.min(inner))[self.places].astype(float)
+        magnitudes: Floats = np.maximum(rows.max(inner), -rows.min(inner))[self.places].astype(
+            float
+        )
         for row in np.flatnonzero(~np.isfinite(magnitudes)):
             bad = ~np.isfinite(values[self.places[row]].reshape(-1, values.shape[-1]))
             step = bad.any(axis=0).argmax()

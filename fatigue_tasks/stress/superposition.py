@@ -3,10 +3,9 @@
 import numpy as np
 
 from fatigue_tasks.arrays import Floats, Integers, Singles
-from fatigue_tasks.jit import inlined, kernel
-from fatigue_tasks.tensors import Tensor, tensor_at
+from fatigue_tasks.jit import kernel
 
-_TILE = 256  # samples; a tile of loads stays in the first-level cache
+_TILE = 512  # samples; a tile of loads stays in the first-level cache
 _GROUP = 6  # terms summed in registers: the three forces and three moments of a section
 
 
@@ -14,38 +13,34 @@ _GROUP = 6  # terms summed in registers: the three forces and three moments of a
 def superpose(loads: Singles, rows: Integers, unit: Floats, steady: Floats, out: Singles) -> None:
     """out[:, t] = steady + sum over terms of unit[term] * loads[rows[term], t].
 
-    Sums are in double precision and rounded once, to the precision of a stored stress history.
+    Large mean loads may cancel, so the stress at the first sample is summed in double precision.
+    Only the changes since then are summed in single precision, and added last.
     """
-    groups = max(-(-rows.size // _GROUP), 1)
-    factors, tile = np.zeros((groups, 6, _GROUP)), np.zeros((_GROUP, _TILE))
-    for term in range(rows.size):
-        for component in range(6):
-            factors[term // _GROUP, component, term % _GROUP] = unit[term, component]
-    sums = np.empty((6, _TILE))
+    terms = max(-(-rows.size // _GROUP), 1) * _GROUP
+    factors, starts = np.zeros((6, terms), np.float32), np.zeros(6, np.float32)
+    for component in range(6):
+        start = steady[component]
+        for term in range(rows.size):
+            factors[component, term] = unit[term, component]
+            start += unit[term, component] * loads[rows[term], 0]
+        starts[component] = start
+
+    changes, rest = np.zeros((terms, _TILE), np.float32), np.zeros(_TILE, np.float32)
     for first in range(0, out.shape[1], _TILE):
         size = min(_TILE, out.shape[1] - first)
-        for group in range(groups):
-            for term in range(group * _GROUP, min((group + 1) * _GROUP, rows.size)):
-                load, slot = loads[rows[term], first:], term % _GROUP
+        for term in range(rows.size):
+            load, initial = loads[rows[term], first:], loads[rows[term], 0]
+            for t in range(size):
+                changes[term, t] = load[t] - initial
+        for component in range(6):
+            own, target, base = factors[component], out[component, first:], starts[component]
+            for term in range(_GROUP, terms):
+                keep, factor = np.float32(term > _GROUP), own[term]
                 for t in range(size):
-                    tile[slot, t] = load[t]
-            # Two components at a time share each read of the loads.
-            for i in range(0, 6, 2):
-                own = factors[group].T
-                one, other = tensor_at(own, i), tensor_at(own, i + 1)
-                a, b, out_a, out_b = steady[i], steady[i + 1], out[i, first:], out[i + 1, first:]
-                if groups == 1:
-                    for t in range(size):
-                        six = tensor_at(tile, t)
-                        out_a[t], out_b[t] = _sum(a, one, six), _sum(b, other, six)
-                    continue
-                for t in range(size):
-                    six = tensor_at(tile, t)
-                    sums[i, t] = _sum(sums[i, t] if group else a, one, six)
-                    sums[i + 1, t] = _sum(sums[i + 1, t] if group else b, other, six)
-                    out_a[t], out_b[t] = sums[i, t], sums[i + 1, t]
-
-
-@inlined
-def _sum(start: float, a: Tensor, b: Tensor) -> float:
-    return start + a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3] + a[4] * b[4] + a[5] * b[5]
+                    rest[t] = keep * rest[t] + factor * changes[term, t]
+            a, b, c, d, e, f = own[0], own[1], own[2], own[3], own[4], own[5]
+            for t in range(size):
+                change = rest[t] + a * changes[0, t] + b * changes[1, t] + c * changes[2, t]
+                target[t] = (
+                    change + d * changes[3, t] + e * changes[4, t] + f * changes[5, t] + base
+                )

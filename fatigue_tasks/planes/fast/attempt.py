@@ -21,11 +21,12 @@ from fatigue_tasks.planes.grid import DamageOfPlanes
 from fatigue_tasks.planes.tally import Tally
 
 SCOUTED_HISTORIES = 8
-_POLISHED_HISTORIES = 56
 _FLOODED_HISTORIES = 112
 _RACED_HISTORIES = 24  # at first
 
-_THINNING = 0.04  # for polishing; flooding thins a third as much
+# For polishing: up to which share of ripple, how much to thin, and how many histories to take.
+# Ripple forbids thinning, but its many half-cycles also make a smaller sample do.
+_POLISH = ((0.1, 0.04, 56), (0.4, 0.013, 40), (1.0, 0.0, 28))
 _THINNING_DOUBT = 0.2  # thinning can favour one plane over another by this much
 _ALIKE = 0.03  # planes whose damage is spread this alike over the histories are biased alike
 _SMOOTH = 0.006  # steps in the damage below this need no flood
@@ -49,10 +50,11 @@ class Attempt:
         candidates = self._candidates(sketched)
 
         importance = self._importance(candidates)[0]
-        # The more the ripple matters, the less may be thinned away.
-        ripple = 1.0 if lesson else self._scout.ripple_share
-        self._thinning = _THINNING if ripple < 0.1 else _THINNING / 3 if ripple < 0.4 else 0.0
-        sample = Sample.drawn(importance, element.weights, _POLISHED_HISTORIES)
+        ripple = self._scout.ripple_share
+        self._thinning, size = next(row for limit, *row in _POLISH if ripple <= limit)
+        if lesson:
+            self._thinning, size = 0.0, _FLOODED_HISTORIES
+        sample = Sample.drawn(importance, element.weights, int(size))
         self._polish = StandIn(element, sample, np.full(sample.histories.size, self._thinning))
         rivals = self._polished(candidates)
 
@@ -62,7 +64,7 @@ class Attempt:
             # Many small steps average out; those of a ruling history do not.
             margin = min(steps * (0.5 + 3 * shares.max() + 6 * steps), 0.04 + 1.3 * steps)
             if (
-                margin > (_SMOOTH if sample.is_everything else 2 * _SMOOTH)
+                margin > (_SMOOTH if sample.is_everything else 1.5 * _SMOOTH)
                 or not 0 < shares.max() < _RULING
                 or sampling_loss(self._polish, rivals.normals[0]) > _SAMPLING_LOSS
             ):
@@ -160,4 +162,6 @@ class Attempt:
         peaks += flooded(fine, peaks.normals, 1, near)
         if shares.max() > _HEAVY:
             peaks = climbed(fine, peaks.leading(0.99, 2, 3), 0.4, reach=2)
-        return peaks.leading(0.995 if heavy.all() else 0.96, 3, 3)
+        # Thinning biases neighbouring planes alike, and distant ones differently.
+        close = peaks.leading(0.995 if heavy.all() else 0.992, 3, 2)
+        return (close + peaks.leading(0.995 if heavy.all() else 0.96, 15, 3)).leading(0, 3, 4)

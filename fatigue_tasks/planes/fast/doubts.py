@@ -1,8 +1,11 @@
 """How far the top of a stand-in can be trusted to be the top of the damage."""
 
+import math
+
 import numpy as np
 
-from fatigue_tasks.arrays import Floats
+from fatigue_tasks.arrays import Floats, Integers
+from fatigue_tasks.jit import kernel
 from fatigue_tasks.planes.fast.climb import ring_around
 from fatigue_tasks.planes.fast.stand_in import StandIn
 from fatigue_tasks.planes.projection import project
@@ -54,11 +57,21 @@ def roughness(stand_in: StandIn, normal: Floats) -> float:
 
     traction = np.empty((3, paths.samples))
     project(paths.stress, 0, paths.samples, normal, traction)
-    starts, sizes = paths.bounds[:-1], np.diff(paths.bounds)
-    x, y = traction[:2] - np.repeat(
-        np.add.reduceat(traction[:2], starts, axis=1) / sizes, sizes, axis=1
-    )
-    xx, yy, xy = np.add.reduceat([x * x, y * y, x * y], starts, axis=1)
-    spread = np.hypot(xx - yy, 2 * xy)
-    roundness = np.sqrt(np.maximum(xx + yy - spread, 0) / (xx + yy + spread + 1e-300))
+    roundness = _roundness(traction, paths.bounds)
     return float(lumpiness * sensitivity * (shares @ roundness[history])) + gate_steps
+
+
+@kernel
+def _roundness(traction: Floats, bounds: Integers) -> Floats:
+    """The width over the length of each history's cloud of shear points."""
+    ratios = np.empty(bounds.size - 1)
+    for history in range(ratios.size):
+        first, size = bounds[history], bounds[history + 1] - bounds[history]
+        sum_x = sum_y = xx = yy = xy = 0.0
+        for t in range(first, first + size):
+            x, y = traction[0, t] - traction[0, first], traction[1, t] - traction[1, first]
+            sum_x, sum_y, xx, yy, xy = sum_x + x, sum_y + y, xx + x * x, yy + y * y, xy + x * y
+        xx, yy, xy = xx - sum_x**2 / size, yy - sum_y**2 / size, xy - sum_x * sum_y / size
+        spread = math.sqrt((xx - yy) ** 2 + 4 * xy**2)
+        ratios[history] = math.sqrt(max(xx + yy - spread, 0.0) / (abs(xx + yy) + spread + 1e-300))
+    return ratios

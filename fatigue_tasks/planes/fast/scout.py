@@ -8,7 +8,7 @@ from fatigue_tasks.arrays import Floats
 from fatigue_tasks.planes.element import Element
 from fatigue_tasks.planes.fast.climb import Peaks, climbed, surveyed
 from fatigue_tasks.planes.fast.sample import Sample
-from fatigue_tasks.planes.fast.stand_in import thinned
+from fatigue_tasks.planes.fast.thinning import thinned
 from fatigue_tasks.planes.grid import DamageOfPlanes
 from fatigue_tasks.planes.paths import Paths
 from fatigue_tasks.planes.weber import weber_segments
