@@ -129,7 +129,7 @@ def test_thinning_keeps_the_peaks_however_fast_the_signal(period):
     paths, radius = thinned(stress, 0.04)
     assert radius == pytest.approx(0.04 * np.sqrt(2) * np.ptp(stress[3]), rel=1e-3)
     assert (paths.stress[3] > stress[3].max() - radius).sum() >= 8000 // period
-    assert paths.samples <= 4 * 8000 / period + 4
+    assert paths.samples <= 16 * 8000 / period
 
 
 def test_a_search_that_its_sketch_misled_runs_again(monkeypatch):

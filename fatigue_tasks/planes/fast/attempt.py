@@ -9,7 +9,7 @@ import numpy as np
 from fatigue_tasks.arrays import Floats
 from fatigue_tasks.planes.damage import FAILED
 from fatigue_tasks.planes.element import Element
-from fatigue_tasks.planes.fast.climb import Peaks, climbed, settled, surveyed
+from fatigue_tasks.planes.fast.climb import Peaks, climbed, ring_around, settled, surveyed
 from fatigue_tasks.planes.fast.doubts import roughness, sampling_loss
 from fatigue_tasks.planes.fast.flood import flooded
 from fatigue_tasks.planes.fast.race import contenders, race
@@ -60,9 +60,13 @@ class Attempt:
 
         if rivals.damages[0] < FAILED / 1e20:
             shares = self._shares(rivals.normals[0])
-            steps = roughness(self._polish, rivals.normals[0])
+            probes = rivals.normals[:1]
+            if shares.max() > _RULING:
+                # With so few half-cycles, one plane says little about the steps around it.
+                probes = np.concatenate([probes, ring_around(probes, 6)[0]])
+            steps = max(roughness(self._polish, normal) for normal in probes)
             # Many small steps average out; those of a ruling history do not.
-            margin = min(steps * (0.5 + 3 * shares.max() + 6 * steps), 0.04 + 1.3 * steps)
+            margin = min(steps * (0.5 + 3 * shares.max() + 6 * steps), 0.04 + 1.8 * steps)
             if (
                 margin > (_SMOOTH if sample.is_everything else 1.5 * _SMOOTH)
                 or not 0 < shares.max() < _RULING
