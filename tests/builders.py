@@ -39,7 +39,7 @@ def seeded(test):
     return repeated
 
 
-def count(points, riding=None, residue="half", shear_range="inertia", noise=1e-7):
+def count(points, riding=None, residue="half", shear_range="inertia", noise=1e-7, negligible=0.0):
     """Rows of (range, peak, length)."""
     points = np.asarray(points, float)
     samples = len(points)
@@ -47,7 +47,7 @@ def count(points, riding=None, residue="half", shear_range="inertia", noise=1e-7
     path[: points.ndim, :samples] = points.T
     path[2, :samples] = 0 if riding is None else riding
     table = np.empty((3, samples))
-    options = residue == "repeat", shear_range == "inertia", noise
+    options = residue == "repeat", shear_range == "inertia", noise, negligible
     return table[:, : count_half_cycles(path, samples, *options, path.copy(), table, 0)].T
 
 

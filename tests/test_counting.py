@@ -117,6 +117,14 @@ def test_subdividing_segments_changes_nothing(random, residue):
     assert_allclose(in_order(count(fine[:, :2], fine[:, 2], residue)), expected, atol=1e-6)
 
 
+@seeded
+def test_neglecting_small_gaps_leaves_the_large_half_cycles_as_they_are(random):
+    points = random.normal(size=(1000, 2)).cumsum(axis=0)
+    everything, fewer = (count(points, shear_range="chord", negligible=size) for size in (0.0, 3.0))
+    assert len(fewer) < 0.8 * len(everything)
+    assert_allclose(in_order(fewer[fewer[:, 0] > 6]), in_order(everything[everything[:, 0] > 6]))
+
+
 STEADY = {
     "constant amplitude": lambda t: (-1.0) ** t + 0j,
     "ring-down": lambda t: np.exp(-t / 900) * np.sin(0.9 * t) + 0j,

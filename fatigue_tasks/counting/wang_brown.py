@@ -34,6 +34,7 @@ def count_half_cycles(
     repeat: bool,
     inertia: bool,
     noise: float,
+    negligible: float,
     work: Floats,
     table: Floats,
     count: int,
@@ -43,6 +44,8 @@ def count_half_cycles(
     The three rows of `path` are the two counted components and the riding signal; counting
     overwrites them. `work` has three rows too, and `table` has room for `samples` more columns.
     Distances up to `noise` are rounding: they are no cycles, and do not decide the start.
+    A gap that stays within `negligible` of its first point is left out; only a stand-in may ask
+    for that.
     """
     _pad(path, samples)
     start = starting_point(path[0], path[1], samples, noise, work[0].view(np.int64))
@@ -51,14 +54,16 @@ def count_half_cycles(
             for k in range(start + 1):
                 path[row, samples + k] = path[row, k]
         _pad(path, samples + start + 1)
-        return _count_from(path, start, start + samples, inertia, noise, work, table, count)
+        return _count_from(
+            path, start, start + samples, inertia, noise, negligible, work, table, count
+        )
 
-    count = _count_from(path, start, samples - 1, inertia, noise, work, table, count)
+    count = _count_from(path, start, samples - 1, inertia, noise, negligible, work, table, count)
     for row in range(3):
         for k in range((start + 1) // 2):
             mirrored = index(start - k)
             path[row, k], path[row, mirrored] = path[row, mirrored], path[row, k]
-    return _count_from(path, any_int(0), start, inertia, noise, work, table, count)
+    return _count_from(path, any_int(0), start, inertia, noise, negligible, work, table, count)
 
 
 @tight_kernel
@@ -76,6 +81,7 @@ def _count_from(
     last: int,
     inertia: bool,
     noise: float,
+    negligible: float,
     work: Floats,
     table: Floats,
     count: int,
@@ -83,7 +89,9 @@ def _count_from(
     """Count the path from sample `start` to sample `last`."""
     outlines = np.empty((0, 0), np.int64)
     while True:
-        total = _visit_gaps(path, start, last, outlines, inertia, noise, work, table, count)
+        total = _visit_gaps(
+            path, start, last, outlines, inertia, noise, negligible, work, table, count
+        )
         if total >= 0:
             return total
         outlines = build_outlines(path[0], path[1], last + 1)
@@ -97,6 +105,7 @@ def _visit_gaps(
     outlines: Integers,
     inertia: bool,
     noise: float,
+    negligible: float,
     work: Floats,
     table: Floats,
     count: int,
@@ -113,6 +122,14 @@ def _visit_gaps(
             return -1
         gaps = index(gaps - 1)
         first, end, mark = index(starts[gaps]), ends[gaps], marks[gaps]
+        if negligible > 0.0:
+            limit, back = negligible * negligible, 1.0 - mark
+            mark_x = x[end + 1] + back * (x[end] - x[end + 1]) - x[first]
+            mark_y = y[end + 1] + back * (y[end] - y[end + 1]) - y[first]
+            outside = next_outside(x, y, first, end + 1, x[first], y[first], limit)
+            budget -= outside - first
+            if (outside > end) & (mark_x * mark_x + mark_y * mark_y <= limit):
+                continue
         j = first
         while j < end and (x[j + 1] - x[first]) ** 2 + (y[j + 1] - y[first]) ** 2 <= noise * noise:
             j += 1

@@ -63,6 +63,7 @@ class PlaneCounter:
             paths.stress,
             paths.bounds,
             paths.noise,
+            paths.negligible,
             np.array(normals, float, order="C"),
             (model.criterion.counts_shear, model.repeat, model.inertia),
             float(model.racetrack),
@@ -102,6 +103,7 @@ def _count_on_planes(
     stress: Singles,
     bounds: Integers,
     noise: Floats,
+    negligible: float,
     normals: Floats,
     options: tuple[bool, bool, bool],
     radius: float,
@@ -122,7 +124,15 @@ def _count_on_planes(
                 for t in range(samples):
                     traction[0, t], traction[1, t] = traction[2, t], 0.0
             ends[run + 1] = count_half_cycles(
-                traction, samples, repeat, inertia, noise[history], work, table, ends[run]
+                traction,
+                samples,
+                repeat,
+                inertia,
+                noise[history],
+                negligible,
+                work,
+                table,
+                ends[run],
             )
             run += 1
     return ends

@@ -29,11 +29,20 @@ _RACED_HISTORIES = 24  # at first
 _POLISH = ((0.1, 0.04, 56), (0.4, 0.013, 40), (1.0, 0.0, 28))
 _THINNING_DOUBT = 0.2  # thinning can favour one plane over another by this much
 _ALIKE = 0.03  # planes whose damage is spread this alike over the histories are biased alike
+_NEGLECTED = 0.015  # of the damage in polishing, and a third as much in flooding
 _SMOOTH = 0.006  # steps in the damage below this need no flood
 _SAMPLING_LOSS = 4e-4  # nor does a sample that is expected to miss the top by less
 _NOTABLE = 0.015  # a history with this share of the damage keeps its steps when flooded
 _HEAVY = 0.08  # a history with this share of the damage is flooded unthinned
 _RULING = 0.25  # and with this share, its steps always call for a flood
+
+
+def _margin(steps: float, largest_share: float) -> float:
+    """How far below the best plane, in the logarithm of the damage, a flood has to look.
+
+    Many small steps average out, while those of a ruling history do not.
+    """
+    return min(steps * (0.5 + 3 * largest_share + 6 * steps), 0.04 + 1.8 * steps + 6 * steps**3)
 
 
 class Attempt:
@@ -65,8 +74,7 @@ class Attempt:
                 # With so few half-cycles, one plane says little about the steps around it.
                 probes = np.concatenate([probes, ring_around(probes, 6)[0]])
             steps = max(roughness(self._polish, normal) for normal in probes)
-            # Many small steps average out; those of a ruling history do not.
-            margin = min(steps * (0.5 + 3 * shares.max() + 6 * steps), 0.04 + 1.8 * steps)
+            margin = _margin(steps, shares.max())
             if (
                 margin > (_SMOOTH if sample.is_everything else 1.5 * _SMOOTH)
                 or not 0 < shares.max() < _RULING
@@ -135,8 +143,11 @@ class Attempt:
             alike = abs(spreads[:, None] - spreads).sum(axis=-1) / 2 < _ALIKE
             staying &= (alike & (totals > totals[:, None])).sum(axis=1) < 2
             staying &= ~(alike & (0.95 * totals > totals[:, None])).any(axis=1)
-        peaks = Peaks(candidates, totals)[staying]
-        return settled(self._polish, peaks.leading(0, 3, 10), 2.5)
+        peaks = Peaks(candidates, totals)[staying].leading(0, 3, 10)
+        if self.sketch:
+            self._polish.neglect(_NEGLECTED, peaks.normals[:3])
+            peaks = surveyed(self._polish, peaks.normals)
+        return settled(self._polish, peaks, 2.5)
 
     def _shares(self, normal: Floats) -> Floats:
         """Each history's share of the damage on a plane, as far as the sample shows it."""
@@ -155,6 +166,7 @@ class Attempt:
             [heavy, notable], [0.0, min(self._thinning, 0.004)], self._thinning / 3
         )
         fine = StandIn(self.element, sample, thinning)
+        fine.neglect(_NEGLECTED / 3, rivals.leading(0.8 * near, 15, 2).normals)
         seeds = rivals
         if margin > 0.02:
             # High steps can lift a patch far from any smooth top.

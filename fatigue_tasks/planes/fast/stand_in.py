@@ -1,5 +1,7 @@
 """A cheap stand-in for an element's lifetime damage: a sample of its histories, thinned."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fatigue_tasks.arrays import Floats
@@ -7,6 +9,9 @@ from fatigue_tasks.planes.element import Element
 from fatigue_tasks.planes.fast.sample import Sample
 from fatigue_tasks.planes.fast.thinning import thinned
 from fatigue_tasks.planes.paths import Paths
+
+_STEPS = 64  # of amplitude, in which the limit of the negligible is found
+_CAUTION = 0.85  # an excursion can hold a half-cycle that is larger than its reach
 
 
 class StandIn:
@@ -24,3 +29,20 @@ class StandIn:
 
     def __call__(self, normals: Floats) -> Floats:
         return np.asarray(self.parts(normals).sum(axis=1))
+
+    def neglect(self, share: float, normals: Floats) -> None:
+        """From now on, skip small excursions that do at most about `share` of the damage.
+
+        Most half-cycles are small, and on a steep S-N curve they decide nothing.
+        """
+        counter, limits = self.element.counter, []
+        for normal in normals:
+            amplitude, peak, bounds = counter.half_cycles(self.paths, normal[None])
+            weights = np.repeat(self.sample.weights, np.diff(bounds))
+            damages = counter.model.rankings(amplitude, peak) * weights
+            if not damages.any():
+                return
+            step = amplitude.max() / _STEPS
+            below = np.bincount((amplitude / step).astype(int), damages).cumsum()
+            limits.append(2 * step * np.searchsorted(below, share * below[-1]))
+        self.paths = replace(self.paths, negligible=_CAUTION * float(min(limits)))
