@@ -101,6 +101,18 @@ def test_compression_that_leaves_only_a_narrow_window():
     assert check([stress], findley()).history_damage > 0
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_compression_that_closes_all_but_the_largest_half_cycles(seed):
+    steady = stress_of(xx=[-1.0], yy=-30.0, zz=-45.0)
+    turned = rotated(steady, Rotation.random(rng=seed).as_matrix())
+    assert (
+        check(
+            [element("general", seed, [(12, seed, 1500)])[0] + turned], findley(0.8)
+        ).history_damage
+        > 0
+    )
+
+
 @pytest.mark.parametrize("method", [None, GridSearch(18), AdaptiveSearch()])
 @pytest.mark.parametrize("level", [0.0, 5.0])
 def test_a_steady_stress_does_no_damage(method, level):

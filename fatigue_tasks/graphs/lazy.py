@@ -15,8 +15,9 @@ import xarray as xr
 from dask.delayed import Delayed
 
 from fatigue_tasks.arrays import AnyArray, Singles
-from fatigue_tasks.graphs.sources import GivenStresses, UnitStresses
+from fatigue_tasks.graphs.sources import GivenStresses
 from fatigue_tasks.graphs.tasks import Arrays, Blocks, blocks_of, fan_out, shared
+from fatigue_tasks.graphs.unit_stresses import UnitStresses
 from fatigue_tasks.stores.histories import DIMS, component_order, stress_scale
 from fatigue_tasks.stores.history_grid import HistoryGrid, labels, plain_text
 from fatigue_tasks.stores.results import AXIS, QUANTITIES

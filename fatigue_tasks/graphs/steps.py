@@ -12,7 +12,8 @@ from dask.system import CPU_COUNT
 from fatigue_tasks.arrays import COMPONENTS
 from fatigue_tasks.errors import FatigueWarning
 from fatigue_tasks.graphs import lazy, tasks
-from fatigue_tasks.graphs.sources import StoredStresses, SuperposedStresses, UnitStresses
+from fatigue_tasks.graphs.sources import StoredStresses, SuperposedStresses
+from fatigue_tasks.graphs.unit_stresses import UnitStresses
 from fatigue_tasks.readers.files import locate
 from fatigue_tasks.readers.unit_stresses import read_unit_stress_table
 from fatigue_tasks.stores.histories import DIMS, checked_array, open_histories, padding_note

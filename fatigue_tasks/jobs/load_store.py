@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from collections import defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +9,7 @@ import xarray as xr
 
 from fatigue_tasks.arrays import AnyArray
 from fatigue_tasks.clusters.execute import Runner
-from fatigue_tasks.errors import InputError, listing
+from fatigue_tasks.errors import InputError
 from fatigue_tasks.graphs.tasks import fan_out, shared
 from fatigue_tasks.readers.cases import Case
 from fatigue_tasks.readers.files import digest, filesystem, read_bytes
@@ -21,7 +20,6 @@ from fatigue_tasks.stores.history_grid import HISTORY_DIMS, HistoryGrid, Positio
 from fatigue_tasks.version import code_digest
 
 _MOST_CHANNELS = 16  # per chunk
-_SHORT_RUN = 0.9  # of the usual duration
 _PROBLEMS_SHOWN = 10
 
 
@@ -118,28 +116,6 @@ class LoadFiles:
         attributes = {"fingerprint": self.fingerprint(digests), "skip": f"{self.skip!r} s"}
         chunks.describe(len(self.channels), grid, {"units": "see the coordinate 'unit'"})
         write_small(location, xr.Dataset(coords=coordinates, attrs=attributes))
-
-
-def file_notes(loads: xr.Dataset, grid: HistoryGrid) -> list[str]:
-    """What looks like a slip in an ingested load set."""
-    if "file" not in loads.coords or "digest" not in loads.coords:
-        return []
-    files, digests = (
-        grid.flat(loads[name].transpose(*HISTORY_DIMS).to_numpy()) for name in ("file", "digest")
-    )
-    durations, notes = grid.flat(grid.duration), []
-    usual = np.sort(durations)[durations.size // 2]
-    short = [
-        f"{files[i]} ({durations[i]:g} s)" for i in np.flatnonzero(durations < _SHORT_RUN * usual)
-    ]
-    if short:
-        notes.append(f"Most runs last {usual:g} s, so these may be cut off: {listing(short)}.")
-    by_content = defaultdict(list)
-    for file, content in zip(files, digests, strict=True):
-        by_content[content].append(file)
-    if twins := [" = ".join(same) for same in by_content.values() if len(same) > 1]:
-        notes.append(f"Different cases have the very same loads: {listing(twins, 3)}.")
-    return notes
 
 
 def _digest_of(location: str) -> str:

@@ -6,10 +6,12 @@ import xarray as xr
 
 from fatigue_tasks.clusters.execute import Runner
 from fatigue_tasks.graphs.lazy import frame_of
-from fatigue_tasks.graphs.sources import Source, StoredStresses, SuperposedStresses, UnitStresses
+from fatigue_tasks.graphs.sources import Source, StoredStresses, SuperposedStresses
 from fatigue_tasks.graphs.tasks import Blocks, fan_out, shared
+from fatigue_tasks.graphs.unit_stresses import UnitStresses
 from fatigue_tasks.jobs.inputs import Inputs
-from fatigue_tasks.jobs.load_store import LoadFiles, file_notes
+from fatigue_tasks.jobs.load_store import LoadFiles
+from fatigue_tasks.jobs.verdicts import file_notes
 from fatigue_tasks.stores.folders import listing_digest, open_store, replacing, write_small
 from fatigue_tasks.stores.histories import StoredHistories, open_histories
 from fatigue_tasks.stores.history_grid import HistoryGrid

@@ -45,6 +45,13 @@ def _margin(steps: float, largest_share: float) -> float:
     return min(steps * (0.5 + 3 * largest_share + 6 * steps), 0.04 + 1.8 * steps + 6 * steps**3)
 
 
+def _probes(normals: Floats, shares: Floats) -> Floats:
+    """Where a ruling history has so few half-cycles, one plane says little about its neighbours."""
+    if shares.max() <= _RULING:
+        return normals
+    return np.concatenate([normals, ring_around(normals[:1], 6)[0]])
+
+
 class Attempt:
     """`tally` is the chosen plane's. A `lesson` is the full evaluation of an earlier attempt."""
 
@@ -69,10 +76,7 @@ class Attempt:
 
         if rivals.damages[0] < FAILED / 1e20:
             shares = self._shares(rivals.normals[0])
-            probes = rivals.normals[:1]
-            if shares.max() > _RULING:
-                # With so few half-cycles, one plane says little about the steps around it.
-                probes = np.concatenate([probes, ring_around(probes, 6)[0]])
+            probes = _probes(rivals.normals[:1], shares)
             steps = max(roughness(self._polish, normal) for normal in probes)
             margin = _margin(steps, shares.max())
             if (
@@ -166,7 +170,7 @@ class Attempt:
             [heavy, notable], [0.0, min(self._thinning, 0.004)], self._thinning / 3
         )
         fine = StandIn(self.element, sample, thinning)
-        fine.neglect(_NEGLECTED / 3, rivals.leading(0.8 * near, 15, 2).normals)
+        fine.neglect(_NEGLECTED / 3, _probes(rivals.leading(0.8 * near, 15, 2).normals, shares))
         seeds = rivals
         if margin > 0.02:
             # High steps can lift a patch far from any smooth top.
