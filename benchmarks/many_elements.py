@@ -13,8 +13,8 @@ WORKERS = 2
 
 
 def main(count: int) -> None:
-    heading(f"{count:,} nearly uniaxial elements x 3 histories x 300 samples, on {WORKERS} workers")
-    loads = load_sets.synthetic([(speed, 0, 1) for speed in (9, 10, 11)], 300, 0.2)
+    heading(f"{count:,} nearly uniaxial elements x 2 histories x 100 samples, on {WORKERS} workers")
+    loads = load_sets.synthetic([(speed, 0, 1) for speed in (9, 10)], 100, 0.2)
     own = [elements.element("nearly uniaxial", seed, loads) for seed in range(1000)]
     with scratch() as folder, local_client(WORKERS) as client:
         study = elements.study(folder, loads, (own * (count // 1000 + 1))[:count])

@@ -16,6 +16,7 @@ import fatigue_tasks as ft
 from benchmarks import elements, load_sets
 from fatigue_tasks.clusters.execute import Runner
 from fatigue_tasks.graphs.lazy import origin
+from fatigue_tasks.graphs.sources import read_once
 from fatigue_tasks.jobs.inputs import read_inputs
 from fatigue_tasks.jobs.run import run_study
 from fatigue_tasks.planes.critical import Analysis, critical_planes
@@ -69,8 +70,9 @@ class Tasks:
         return block_factors(self.block(), "balzani", closed=False)
 
     def both(self) -> None:
-        self.critical_plane()
-        self.nonproportionality()
+        block = self.block()
+        critical_planes(block, self._weights, Analysis(elements.MODEL, FastSearch()))
+        block_factors(block if read_once(self._source) else self.block(), "balzani", closed=False)
 
 
 @dataclass

@@ -11,7 +11,7 @@ from fatigue_tasks.errors import InputError
 from fatigue_tasks.graphs.unit_stresses import UnitStresses
 from fatigue_tasks.stores.histories import DIMS, StoredHistories
 from fatigue_tasks.stores.history_grid import HistoryGrid
-from fatigue_tasks.stores.history_readers import HistoryReader, SlabReader
+from fatigue_tasks.stores.history_readers import KEPT_BYTES, HistoryReader, SlabReader
 from fatigue_tasks.stress.block import StressBlock
 from fatigue_tasks.stress.superposition import superpose
 
@@ -22,6 +22,17 @@ _LARGEST_STRESS = 1e15  # MPa
 class Source(Protocol):
     def block(self, elements: range, names: list[str]) -> StressBlock:
         """`names` are the elements' labels, for messages."""
+
+
+def read_once(source: Source | None) -> int | None:
+    """How many elements a task can keep in memory, where reading costs more than computing.
+
+    That is so for a stress store in another layout than ours, which has to be decompressed.
+    """
+    if not isinstance(source, StoredStresses) or source.histories.chunks is not None:
+        return None
+    grid = source.histories.grid
+    return max(1, int(KEPT_BYTES / (24 * len(grid.positions) * grid.samples.max())))
 
 
 @dataclass(frozen=True)

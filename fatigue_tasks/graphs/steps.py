@@ -102,7 +102,9 @@ def critical_plane(
         analysis = method.analysis(Material.checked(material, "material"), notes)
         grid = _grid(stress, "stresses", notes)
         weights = tasks.grid_weights(grid, Site.checked(site, "site").climate(), notes)
-    ranges = tasks.element_blocks(stress.sizes["element"], grid, analysis, CPU_COUNT)
+    ranges = tasks.element_blocks(
+        stress.sizes["element"], grid, analysis, CPU_COUNT, lazy.origin(stress)
+    )
     blocks = lazy.blocks_for(stress, grid, ranges)
     names = ["damage", "life", "plane_normal", "history_damage"]
     names += ["small_cycle_share", "planes_evaluated"]
@@ -131,7 +133,9 @@ def nonproportionality(
         if site is not None:
             names.append("mean_nonproportionality")
             weights = tasks.grid_weights(grid, Site.checked(site, "site").climate(), notes)
-    ranges = tasks.element_blocks(stress.sizes["element"], grid, None, CPU_COUNT)
+    ranges = tasks.element_blocks(
+        stress.sizes["element"], grid, None, CPU_COUNT, lazy.origin(stress)
+    )
     blocks = lazy.blocks_for(stress, grid, ranges)
     found = tasks.nonproportionality_tasks(blocks, weights, factor, residue == "repeat")
     return lazy.lazy_results(lazy.frame_of(stress, grid), grid, blocks, found, names)

@@ -11,12 +11,13 @@ import xarray as xr
 from dask.delayed import Delayed, delayed
 
 from fatigue_tasks.arrays import AnyArray, Floats
-from fatigue_tasks.graphs.sources import Source
+from fatigue_tasks.graphs.sources import Source, read_once
 from fatigue_tasks.materials.miner import weighted_total
 from fatigue_tasks.planes.critical import Analysis, CriticalPlanes, critical_planes
 from fatigue_tasks.planes.fast.search import FastSearch
 from fatigue_tasks.planes.weber import weber_segments
 from fatigue_tasks.stores.history_grid import HISTORY_DIMS, HistoryGrid
+from fatigue_tasks.stress.block import StressBlock
 from fatigue_tasks.stress.nonproportionality import block_factors
 from fatigue_tasks.wind.weights import Climate, Weights, lifetime_weights
 
@@ -34,7 +35,7 @@ _BLOCKS_PER_THREAD = 6  # so that threads finish together
 
 
 def element_blocks(
-    elements: int, grid: HistoryGrid, analysis: Analysis | None, threads: int
+    elements: int, grid: HistoryGrid, analysis: Analysis | None, threads: int, source: Source | None
 ) -> list[range]:
     """Elements of one task share each read of the loads, and the cost of scheduling."""
     histories, search = len(grid.positions), analysis.search if analysis else None
@@ -47,6 +48,7 @@ def element_blocks(
     size = min(_BLOCK_SECONDS / seconds, _BLOCK_HISTORIES / histories)
     if planes <= _SHARING_ELEMENTS:
         size = max(size, _SHARING_ELEMENTS)
+    size = min(size, read_once(source) or size)
     return blocks_of(elements, min(int(size), math.ceil(elements / _BLOCKS_PER_THREAD / threads)))
 
 
@@ -133,6 +135,23 @@ def nonproportionality_tasks(
     factors = blocks.map("nonproportionality", block_factors, factor, closed)
     lifetime = None if weights is None else shared("weibull-weights", weights)
     return fan_out("weibull-mean", _weigh_factors, factors, [lifetime] * len(factors))
+
+
+def study_tasks(
+    blocks: Blocks, source: Source, weights: Weights, analysis: Analysis, factor: str
+) -> list[list[Delayed]]:
+    """For each block, the tasks whose results together are all its variables."""
+    if read_once(source):
+        name = "critical-plane-and-nonproportionality"
+        return [[task] for task in blocks.map(name, _on_one_read, weights, analysis, factor)]
+    damages = critical_plane_tasks(blocks, weights, analysis)
+    factors = nonproportionality_tasks(blocks, weights, factor, analysis.model.repeat)
+    return [list(pair) for pair in zip(damages, factors, strict=True)]
+
+
+def _on_one_read(block: StressBlock, weights: Weights, analysis: Analysis, factor: str) -> Arrays:
+    damages = _weigh_damages(critical_planes(block, weights.repeats, analysis), weights)
+    return damages | _weigh_factors(block_factors(block, factor, analysis.model.repeat), weights)
 
 
 def _weigh_damages(planes: CriticalPlanes, weights: Weights) -> Arrays:

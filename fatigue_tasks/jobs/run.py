@@ -67,14 +67,13 @@ def _compute(inputs: Inputs, provider: StressProvider, output: str, runner: Runn
     grid, digests = stresses.grid, provider.digests()
     weights = tasks.grid_weights(grid, settings.site.climate(), inputs.notes)
 
-    ranges = tasks.element_blocks(stresses.frame.sizes["element"], grid, analysis, runner.threads)
-    blocks = stresses.blocks(ranges)
-    damages = tasks.critical_plane_tasks(blocks, weights, analysis)
-    factor, closed = settings.nonproportionality.factor, analysis.model.repeat
-    factors = tasks.nonproportionality_tasks(blocks, weights, factor, closed)
+    elements, source = stresses.frame.sizes["element"], stresses.source
+    ranges = tasks.element_blocks(elements, grid, analysis, runner.threads, source)
+    factor = settings.nonproportionality.factor
+    parts = tasks.study_tasks(stresses.blocks(ranges), source, weights, analysis, factor)
     records = Records(f"{output}/finished-elements")
     keep = [tasks.shared("records", records)] * len(ranges)
-    kept = tasks.fan_out("keep-results", _keep, keep, ranges, damages, factors)
+    kept = tasks.fan_out("keep-results", _keep, keep, ranges, parts)
     runner.run("Elements", kept, [len(part) for part in ranges])
 
     with replacing(f"{output}/results.zarr") as unfinished:
@@ -93,8 +92,8 @@ def _compute(inputs: Inputs, provider: StressProvider, output: str, runner: Runn
     remove(records.location)
 
 
-def _keep(records: Records, elements: range, damages: tasks.Arrays, factors: tasks.Arrays) -> None:
-    records.write(elements, damages | factors)
+def _keep(records: Records, elements: range, parts: list[tasks.Arrays]) -> None:
+    records.write(elements, {name: values for part in parts for name, values in part.items()})
 
 
 def _resolved(settings: Settings, analysis: Analysis) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from fatigue_tasks.stores.folders import reading
 from fatigue_tasks.stores.history_grid import HISTORY_DIMS, HistoryGrid, Position
 
 _SLAB_BYTES = 64e6
-_KEPT_BYTES = 320e6  # one element of 414 histories of 30,000 samples
+KEPT_BYTES = 320e6  # one element of 414 histories of 30,000 samples
 
 
 class HistoryReader(ABC):
@@ -121,7 +121,7 @@ class SlabReader(HistoryReader):
         slab, within = zip(*map(divmod, position, self._extent), strict=True)
         if slab not in self._slabs:
             # Dropping the newest keeps the early slabs, so that every sweep finds some again.
-            if sum(kept.nbytes for kept in self._slabs.values()) > _KEPT_BYTES:
+            if sum(kept.nbytes for kept in self._slabs.values()) > KEPT_BYTES:
                 self._slabs.popitem()
             spans = [slice(i * n, (i + 1) * n) for i, n in zip(slab, self._extent, strict=True)]
             values = self._load(dict(zip(HISTORY_DIMS, spans, strict=True)))
