@@ -62,6 +62,11 @@ def test_a_few_histories(kind, seed):
     assert found.planes_evaluated < 0.3 * len(weber_segments(1))
 
 
+@pytest.mark.parametrize("case", [(17, 45, 300), (20, 1629, 150)])
+def test_a_round_excursion_that_holds_a_ruling_half_cycle_on_some_planes_only(case):
+    check(element("rival planes", case[1], [case]), findley())
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_so_many_histories_that_they_are_sampled(kind):
     cases = [(speed, seed, 250) for speed in range(4, 25) for seed in range(6)]

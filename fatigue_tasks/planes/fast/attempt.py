@@ -35,6 +35,7 @@ _SAMPLING_LOSS = 4e-4  # nor does a sample that is expected to miss the top by l
 _NOTABLE = 0.015  # a history with this share of the damage keeps its steps when flooded
 _HEAVY = 0.08  # a history with this share of the damage is flooded unthinned
 _RULING = 0.25  # and with this share, its steps always call for a flood
+_WIDEST_MARGIN = 1.3  # in trials, looking further down found no worse plane
 
 
 def _margin(steps: float, largest_share: float) -> float:
@@ -42,7 +43,8 @@ def _margin(steps: float, largest_share: float) -> float:
 
     Many small steps average out, while those of a ruling history do not.
     """
-    return min(steps * (0.5 + 3 * largest_share + 6 * steps), 0.04 + 1.8 * steps + 6 * steps**3)
+    low_steps = steps * (0.5 + 3 * largest_share + 6 * steps)
+    return min(low_steps, 0.04 + 1.8 * steps + 6 * steps**3, _WIDEST_MARGIN)
 
 
 def _probes(normals: Floats, shares: Floats) -> Floats:

@@ -12,6 +12,8 @@ from fatigue_tasks.planes.paths import Paths
 
 _STEPS = 64  # of amplitude, in which the limit of the negligible is found
 _CAUTION = 0.85  # an excursion can hold a half-cycle that is larger than its reach
+_LARGEST_WITHIN = 12**0.5  # times its reach at most: the inertia range of a circle
+_RULING = 0.03  # one half-cycle's share of the damage
 
 
 class StandIn:
@@ -44,5 +46,10 @@ class StandIn:
                 return
             step = amplitude.max() / _STEPS
             below = np.bincount((amplitude / step).astype(int), damages).cumsum()
-            limits.append(2 * step * np.searchsorted(below, share * below[-1]))
-        self.paths = replace(self.paths, negligible=_CAUTION * float(min(limits)))
+            limits.append(_CAUTION * 2 * step * np.searchsorted(below, share * below[-1]))
+            top = damages.argmax()
+            if damages[top] > _RULING * below[-1]:
+                # So few half-cycles say little about what excursions hold on the planes nearby.
+                harmless = (share * below[-1] / damages[top]) ** (1 / counter.model.curve.slope)
+                limits.append(2 * amplitude[top] * harmless / _LARGEST_WITHIN)
+        self.paths = replace(self.paths, negligible=float(min(limits)))
