@@ -21,6 +21,7 @@ from fatigue_tasks.jobs.inputs import read_inputs
 from fatigue_tasks.jobs.run import run_study
 from fatigue_tasks.planes.critical import Analysis, critical_planes
 from fatigue_tasks.planes.fast.search import FastSearch
+from fatigue_tasks.stores.claims import claimed
 from fatigue_tasks.stress.nonproportionality import block_factors
 from fatigue_tasks.study.file import read_study
 
@@ -97,7 +98,8 @@ def watched_run(study: dict, output: Path, client: Client) -> Run:
             marks.append(time.perf_counter())
 
     def work() -> None:
-        run_study(read_inputs(read_study(study)), str(output), Runner(client, progress), True)
+        with claimed(str(output)) as claim:
+            run_study(read_inputs(read_study(study)), claim, Runner(client, progress), True)
 
     threading.Thread(target=watch_memory, daemon=True).start()
     run.seconds = seconds(work)

@@ -1,4 +1,4 @@
-"""What the product says about a user's input."""
+"""What the product says when it cannot go on."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -8,8 +8,16 @@ class InputError(ValueError):
     """An input cannot be used. The message names the place, the cause and the remedy."""
 
 
+class RunError(RuntimeError):
+    """The machines failed, not the input. The message names the cause and the remedy."""
+
+
 class FatigueWarning(UserWarning):
     """The numbers are computed as asked, but something about them deserves a look."""
+
+
+def install(extra: str) -> str:
+    return f"Install the extra packages: in the checkout, pip install '.[{extra}]'."
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

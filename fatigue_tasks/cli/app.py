@@ -2,11 +2,11 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from fatigue_tasks.errors import InputError
+from fatigue_tasks.errors import InputError, RunError
 from fatigue_tasks.version import __version__
 
 app = typer.Typer(
@@ -31,8 +31,25 @@ Workers = Annotated[
 ]
 Scheduler = Annotated[
     str | None,
-    typer.Option(metavar="ADDRESS", help="Use the running dask cluster at this address."),
+    typer.Option(
+        metavar="ADDRESS", help="Use the running dask cluster at this address or scheduler file."
+    ),
 ]
+Cluster = Annotated[
+    str | None,
+    typer.Option(metavar="FILE", help="Start the cluster in this file (TOML), and stop it again."),
+]
+Authority = Annotated[
+    str | None, typer.Option(metavar="FILE", help="With --scheduler: the TLS authority (PEM).")
+]
+Certificate = Annotated[
+    str | None, typer.Option(metavar="FILE", help="With --scheduler: your certificate (PEM).")
+]
+Key = Annotated[str | None, typer.Option(metavar="FILE", help="With --scheduler: your key (PEM).")]
+
+
+def _flag(name: str, meaning: str) -> Any:
+    return typer.Option(name, help=meaning)
 
 
 def _print_version(wanted: bool) -> None:
@@ -76,44 +93,93 @@ def run(
     output: Output = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    cluster: Cluster = None,
+    tls_ca_file: Authority = None,
+    tls_cert: Certificate = None,
+    tls_key: Key = None,
     overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Replace the results in the output folder.")
+        bool, _flag("--overwrite", "Replace the results in the output folder.")
+    ] = False,
+    performance_report: Annotated[
+        bool, _flag("--performance-report", "Save dask's performance report with the results.")
+    ] = False,
+    dry_run: Annotated[
+        bool, _flag("--dry-run", "With --cluster: only show what would be started.")
     ] = False,
 ) -> None:
     """Compute each element's lifetime damage, critical plane and non-proportionality."""
     from fatigue_tasks.cli import commands
+    from fatigue_tasks.cli.where import Where
 
-    commands.run(study, output, commands.Where(workers, scheduler), overwrite)
+    where = Where(workers, scheduler, cluster, (tls_ca_file, tls_cert, tls_key))
+    if dry_run:
+        commands.dry_run(study, output, where)
+    else:
+        commands.run(study, output, where, overwrite, performance_report)
 
 
 @app.command()
 def ingest(
     study: Study,
     stresses: Annotated[
-        bool, typer.Option("--stresses", help="Also store every element's stress histories.")
+        bool, _flag("--stresses", "Also store every element's stress histories.")
     ] = False,
     output: Output = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    cluster: Cluster = None,
+    tls_ca_file: Authority = None,
+    tls_cert: Certificate = None,
+    tls_key: Key = None,
 ) -> None:
     """Read the load files into a load store."""
     from fatigue_tasks.cli import commands
+    from fatigue_tasks.cli.where import Where
 
-    commands.ingest(study, output, commands.Where(workers, scheduler), stresses)
+    where = Where(workers, scheduler, cluster, (tls_ca_file, tls_cert, tls_key))
+    commands.ingest(study, output, where, stresses)
+
+
+@app.command()
+def cleanup(
+    cluster: Annotated[str, typer.Argument(metavar="FILE", help="An EC2 cluster file.")],
+    staged: Annotated[
+        bool, _flag("--staged", "Also remove staged files, and with them finished elements.")
+    ] = False,
+    dry_run: Annotated[bool, _flag("--dry-run", "Only list what is left.")] = False,
+) -> None:
+    """Find and remove what dead runs have left on AWS."""
+    from fatigue_tasks.cli import commands
+
+    commands.cleanup(cluster, staged, dry_run)
 
 
 def main() -> None:
     try:
         app(prog_name="fatigue-tasks")
     except InputError as error:
-        _fail(str(error))
+        _fail(str(error), 2)
+    except RunError as error:
+        _fail(str(error), 1)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
+        reason = str(error.strerror or error).rstrip(".")
         _fail(
-            f"{place}{error.strerror or error}. Check the path, its permissions and the free space."
+            f"{place}{reason}. Check the path, its permissions, the free space and the network. "
+            "The same command then continues.",
+            2,
+        )
+    except Exception as error:
+        # By name, as these packages are optional.
+        if not type(error).__module__.startswith(("botocore", "aiobotocore", "aiohttp")):
+            raise
+        _fail(
+            f"{str(error).rstrip('.')}. Check the credentials, their permissions and quotas, and "
+            "the network. The same command then continues.",
+            2,
         )
 
 
-def _fail(message: str) -> None:
+def _fail(message: str, code: int) -> None:
     print(f"Error: {message}", file=sys.stderr)
-    sys.exit(2)
+    sys.exit(code)

@@ -1,42 +1,21 @@
 """What the commands do."""
 
-import contextlib
-from collections.abc import Iterator
-from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from fatigue_tasks.cli import display
-from fatigue_tasks.clusters.connect import local_client, scheduler_client
-from fatigue_tasks.clusters.execute import Runner
+from fatigue_tasks.cli.where import Where, watched
+from fatigue_tasks.clusters import managers
+from fatigue_tasks.clusters.file import Ec2, read_cluster
+from fatigue_tasks.clusters.interrupts import interruptible
 from fatigue_tasks.errors import InputError
 from fatigue_tasks.examples.folders import write_demo
+from fatigue_tasks.jobs import cloud
 from fatigue_tasks.jobs.ingest import write_stores
 from fatigue_tasks.jobs.inputs import read_inputs
 from fatigue_tasks.jobs.run import run_study
+from fatigue_tasks.stores.claims import claimed
 from fatigue_tasks.study.file import read_study
-
-
-@dataclass(frozen=True)
-class Where:
-    """The flags that choose a cluster."""
-
-    workers: int | None = None
-    scheduler: str | None = None
-
-    def __post_init__(self) -> None:
-        if self.workers and self.scheduler:
-            raise InputError("--workers starts a cluster and --scheduler joins one. Give only one.")
-
-    @contextlib.contextmanager
-    def runner(self) -> Iterator[Runner]:
-        connection = (
-            scheduler_client(self.scheduler) if self.scheduler else local_client(self.workers)
-        )
-        with connection as client, display.progress_bar() as progress:
-            display.say(f"Dashboard: {client.dashboard_link}")
-            if not client.nthreads():
-                display.say("The cluster has no workers yet. Waiting for some.")
-            yield Runner(client, progress)
 
 
 def demo(folder: Path, workers: int | None) -> None:
@@ -45,17 +24,54 @@ def demo(folder: Path, workers: int | None) -> None:
     run(str(study), None, Where(workers), overwrite=True)
 
 
-def run(study: str, output: str | None, where: Where, overwrite: bool) -> None:
-    inputs = read_inputs(read_study(study))
+def run(
+    study: str, output: str | None, where: Where, overwrite: bool, report: bool = False
+) -> None:
+    cluster, inputs = where.cluster, read_inputs(read_study(study))
     folder = inputs.study.output(output)
-    with where.runner() as runner:
-        results = run_study(inputs, folder, runner, overwrite)
+    with interruptible(), claimed(folder, display.say) as claim, display.progress_bar() as progress:
+        watch = partial(
+            watched, progress=progress, report=f"{folder}/performance.html" if report else None
+        )
+        if isinstance(cluster, Ec2):
+            results = cloud.run_in_cloud(
+                inputs, claim, cluster, watch, display.say, progress, overwrite
+            )
+        else:
+            with where.connection() as connection, watch(connection) as runner:
+                results = run_study(inputs, claim, runner, overwrite)
     print(display.summary(results, folder), flush=True)
     display.warn(results.attrs["warnings"])
 
 
+def dry_run(study: str, output: str | None, where: Where) -> None:
+    cluster, inputs = where.cluster, read_inputs(read_study(study))
+    if cluster is None:
+        raise InputError("--dry-run shows what a cluster file would start. Add --cluster.")
+    if isinstance(cluster, Ec2):
+        print(cloud.plan(inputs, inputs.study.output(output), cluster))
+    else:
+        print(managers.plan(cluster))
+
+
 def ingest(study: str, output: str | None, where: Where, stresses: bool) -> None:
+    if isinstance(where.cluster, Ec2):
+        raise InputError("EC2 machines are launched by 'run' only, which ingests too. Use that.")
     inputs = read_inputs(read_study(study))
-    with where.runner() as runner:
-        print(write_stores(inputs, inputs.study.output(output), runner, stresses), flush=True)
+    with (
+        interruptible(),
+        claimed(inputs.study.output(output), display.say) as claim,
+        display.progress_bar() as progress,
+        where.connection() as connection,
+        watched(connection, progress) as runner,
+    ):
+        location = write_stores(inputs, claim, runner, stresses)
+    print(location, flush=True)
     display.warn(inputs.notes)
+
+
+def cleanup(cluster_file: str, staged: bool, dry_run: bool) -> None:
+    cluster = read_cluster(cluster_file)
+    if not isinstance(cluster, Ec2):
+        raise InputError(f'{cluster_file} does not say manager = "ec2". Name a file that does.')
+    print("\n".join(cloud.clean_up(cluster, staged, dry_run, display.say)))

@@ -73,7 +73,7 @@ def progress_bar() -> Iterator[Progress]:
 
         def show(stage: str, done: int, total: int) -> None:
             if stage not in stages:
-                stages[stage] = bar.add_task(stage, total=total)
+                stages[stage] = bar.add_task(stage, total=total, completed=done)
             bar.update(stages[stage], completed=done)
 
         yield show
@@ -83,13 +83,15 @@ class _LoggedProgress:
     """Plain lines, for a log file."""
 
     def __init__(self) -> None:
+        self._stage, self._before = "", 0
         self._started = self._printed = time.monotonic()
 
     def __call__(self, stage: str, done: int, total: int) -> None:
         now = time.monotonic()
-        if done == 0:
+        if stage != self._stage or done <= self._before:
+            self._stage, self._before = stage, done
             self._started = self._printed = now
         elif done == total or now - self._printed > _LOG_SECONDS:
-            left = timedelta(seconds=round((now - self._started) * (total - done) / done))
-            say(f"{stage}: {done}/{total}, {left} left")
+            seconds = (now - self._started) * (total - done) / (done - self._before)
+            say(f"{stage}: {done}/{total}, {timedelta(seconds=round(seconds))} left")
             self._printed = now

@@ -15,8 +15,9 @@ import xarray as xr
 from dask.delayed import Delayed
 
 from fatigue_tasks.arrays import AnyArray, Singles
+from fatigue_tasks.graphs.nodes import fan_out, shared
 from fatigue_tasks.graphs.sources import GivenStresses
-from fatigue_tasks.graphs.tasks import Arrays, Blocks, blocks_of, fan_out, shared
+from fatigue_tasks.graphs.tasks import Arrays, Blocks, blocks_of
 from fatigue_tasks.graphs.unit_stresses import UnitStresses
 from fatigue_tasks.stores.histories import DIMS, component_order, stress_scale
 from fatigue_tasks.stores.history_grid import HistoryGrid, labels, plain_text
@@ -59,13 +60,13 @@ def origin(array: xr.DataArray) -> Any:
 def blocks_for(stress: xr.DataArray, grid: HistoryGrid, ranges: list[range]) -> Blocks:
     names = labels(stress, "element", "stresses")
     if (source := origin(stress)) is not None:
-        return Blocks(ranges, [shared("stresses", source)] * len(ranges), names)
+        return Blocks(ranges, [shared(source)] * len(ranges), names)
     size = min(len(ranges[0]), int(_CHUNK_BYTES * names.size / stress.nbytes))
     ranges = blocks_of(names.size, size)
     chunks = dict.fromkeys(stress.dims, -1) | {"element": len(ranges[0])}
     values = stress.variable.chunk(chunks).transpose(*DIMS["stress"]).data.to_delayed().ravel()
     meaning = grid, component_order(stress, "stresses"), stress_scale(stress, "stresses")
-    layout = shared("layout", meaning)
+    layout = shared(meaning)
     return Blocks(ranges, fan_out("stresses", _given, values, [layout] * len(values)), names)
 
 
@@ -86,7 +87,7 @@ def superposed_array(loads: xr.DataArray, unit_stresses: UnitStresses) -> da.Arr
         "ewdstk",
         *(elements, "e"),
         *(values, "cwdst"),
-        *(shared("unit-stresses", unit_stresses), None),
+        *(shared(unit_stresses), None),
         new_axes={"k": 6},
         concatenate=True,
         meta=np.empty((0,) * 6, np.float32),
@@ -124,7 +125,7 @@ def frame_of(stress: xr.DataArray | xr.Dataset, grid: HistoryGrid) -> xr.Dataset
 def lazy_results(
     frame: xr.Dataset, grid: HistoryGrid, blocks: Blocks, tasks: list[Delayed], names: Sequence[str]
 ) -> xr.Dataset:
-    count, layout = len(tasks), shared("layout", grid)
+    count, layout = len(tasks), shared(grid)
     variables: dict[str, xr.Variable] = {}
     for name in names:
         quantity = QUANTITIES[name]

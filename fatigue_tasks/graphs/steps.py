@@ -12,6 +12,7 @@ from dask.system import CPU_COUNT
 from fatigue_tasks.arrays import COMPONENTS
 from fatigue_tasks.errors import FatigueWarning
 from fatigue_tasks.graphs import lazy, tasks
+from fatigue_tasks.graphs.nodes import unique
 from fatigue_tasks.graphs.sources import StoredStresses, SuperposedStresses
 from fatigue_tasks.graphs.unit_stresses import UnitStresses
 from fatigue_tasks.readers.files import locate
@@ -144,7 +145,7 @@ def nonproportionality(
 def _chunked(dataset: xr.Dataset, variable: str) -> xr.Dataset:
     array = dataset[variable].variable
     return dataset.assign(
-        {variable: array.chunk(array.encoding["preferred_chunks"], name=tasks.unique(variable))}
+        {variable: array.chunk(array.encoding["preferred_chunks"], name=unique(variable))}
     )
 
 

@@ -1,16 +1,16 @@
 """The graph: critical-plane and non-proportionality tasks per block, then Weibull weighting."""
 
 import math
-import uuid
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
 import xarray as xr
-from dask.delayed import Delayed, delayed
+from dask.delayed import Delayed
 
 from fatigue_tasks.arrays import AnyArray, Floats
+from fatigue_tasks.graphs.nodes import fan_out, shared
 from fatigue_tasks.graphs.sources import Source, read_once
 from fatigue_tasks.materials.miner import weighted_total
 from fatigue_tasks.planes.critical import Analysis, CriticalPlanes, critical_planes
@@ -74,23 +74,6 @@ def weights_array(grid: HistoryGrid, weights: Weights) -> xr.DataArray:
     )
 
 
-def unique(name: str) -> str:
-    """Keys are never reused: a store can change under the same path while a cluster lives on."""
-    return f"{name}-{uuid.uuid4().hex}"
-
-
-def shared(name: str, value: object) -> Delayed:
-    """A value that stands in the graph once, however many tasks use it."""
-    return delayed(value, name=unique(name), traverse=False)  # type: ignore[no-any-return]
-
-
-def fan_out(name: str, function: Callable[..., Any], *columns: Sequence[Any]) -> list[Delayed]:
-    """One task per row of arguments. The dashboard shows them under `name`."""
-    group, task = unique(name), delayed(function)
-    rows = zip(*columns, strict=True)
-    return [task(*row, dask_key_name=(group, i)) for i, row in enumerate(rows)]
-
-
 @dataclass(frozen=True)
 class Blocks:
     """Elements cut into blocks, each with the graph node that provides its stresses."""
@@ -98,10 +81,12 @@ class Blocks:
     ranges: list[range]
     sources: list[Delayed]
     labels: AnyArray
+    # dask repeats a dead worker's tasks, even those whose results were written just before.
+    is_finished: Callable[[range], bool] | None = None
 
     def map(self, name: str, function: Callable[..., Any], *constants: object) -> list[Delayed]:
-        """Tasks that call `function(block, *constants)`."""
-        call = shared(f"{name}-settings", _OnBlock(function, constants))
+        """Tasks that call `function(block, *constants)`. A finished block gives None."""
+        call = shared(_OnBlock(function, constants, self.is_finished))
         parts = [_Part(part, self.labels[part.start : part.stop].tolist()) for part in self.ranges]
         return fan_out(name, _apply, [call] * len(parts), self.sources, parts)
 
@@ -116,16 +101,19 @@ class _Part:
 class _OnBlock:
     function: Callable[..., Any]
     constants: tuple[object, ...]
+    is_finished: Callable[[range], bool] | None
 
 
 def _apply(call: _OnBlock, source: Source, part: _Part) -> Any:
+    if call.is_finished and call.is_finished(part.elements):
+        return None
     block = source.block(part.elements, [str(label) for label in part.labels])
     return call.function(block, *call.constants)
 
 
 def critical_plane_tasks(blocks: Blocks, weights: Weights, analysis: Analysis) -> list[Delayed]:
     planes = blocks.map("critical-plane", critical_planes, weights.repeats, analysis)
-    lifetime = shared("weibull-weights", weights)
+    lifetime = shared(weights)
     return fan_out("weibull-damage", _weigh_damages, planes, [lifetime] * len(planes))
 
 
@@ -133,7 +121,7 @@ def nonproportionality_tasks(
     blocks: Blocks, weights: Weights | None, factor: str, closed: bool
 ) -> list[Delayed]:
     factors = blocks.map("nonproportionality", block_factors, factor, closed)
-    lifetime = None if weights is None else shared("weibull-weights", weights)
+    lifetime = None if weights is None else shared(weights)
     return fan_out("weibull-mean", _weigh_factors, factors, [lifetime] * len(factors))
 
 
@@ -154,7 +142,9 @@ def _on_one_read(block: StressBlock, weights: Weights, analysis: Analysis, facto
     return damages | _weigh_factors(block_factors(block, factor, analysis.model.repeat), weights)
 
 
-def _weigh_damages(planes: CriticalPlanes, weights: Weights) -> Arrays:
+def _weigh_damages(planes: CriticalPlanes | None, weights: Weights) -> Arrays:
+    if planes is None:
+        return {}
     damage = weighted_total(planes.history_damage, weights.repeats)
     with np.errstate(divide="ignore", over="ignore"):
         life = weights.years / damage
@@ -162,7 +152,9 @@ def _weigh_damages(planes: CriticalPlanes, weights: Weights) -> Arrays:
     return {"damage": damage, "life": life, **found}
 
 
-def _weigh_factors(factors: Floats, weights: Weights | None) -> Arrays:
+def _weigh_factors(factors: Floats | None, weights: Weights | None) -> Arrays:
+    if factors is None:
+        return {}
     if weights is None:
         return {"nonproportionality": factors}
     mean = weighted_total(factors, weights.shares)

@@ -13,14 +13,17 @@ from fatigue_tasks.arrays import COMPONENTS
 from fatigue_tasks.clusters.connect import given_or_local
 from fatigue_tasks.clusters.execute import Runner
 from fatigue_tasks.errors import InputError
+from fatigue_tasks.graphs.nodes import fan_out, shared
 from fatigue_tasks.graphs.sources import Source
 from fatigue_tasks.graphs.steps import open_loads, open_stresses, warned
-from fatigue_tasks.graphs.tasks import blocks_of, fan_out, shared
+from fatigue_tasks.graphs.tasks import blocks_of
 from fatigue_tasks.jobs.inputs import Inputs, read_inputs
-from fatigue_tasks.jobs.stresses import StressProvider
+from fatigue_tasks.jobs.stresses import Stresses, StressProvider
 from fatigue_tasks.stores.chunks import HistoryChunks
-from fatigue_tasks.stores.folders import replacing, write_small
+from fatigue_tasks.stores.claims import Claim, claimed
+from fatigue_tasks.stores.folders import write_small
 from fatigue_tasks.stores.history_grid import HistoryGrid
+from fatigue_tasks.stores.publishing import replacing
 from fatigue_tasks.study.file import PathLike, read_study
 
 _CHUNK_BYTES = 500e3  # smaller chunks are slow to read
@@ -39,22 +42,34 @@ def ingest(
     Returns the last of them, opened lazily.
     """
     inputs = read_inputs(read_study(study))
-    with warned() as notes, given_or_local(client) as chosen:
-        location = write_stores(inputs, inputs.study.output(output), Runner(chosen), stresses)
+    with (
+        warned() as notes,
+        claimed(inputs.study.output(output)) as claim,
+        given_or_local(client) as chosen,
+    ):
+        location = write_stores(inputs, claim, Runner(chosen), stresses)
         notes += inputs.notes
     return open_stresses(location) if stresses else open_loads(location)
 
 
-def write_stores(inputs: Inputs, output: str, runner: Runner, stresses: bool) -> str:
+def write_stores(inputs: Inputs, claim: Claim, runner: Runner, stresses: bool) -> str:
     """Returns where the wanted store is."""
     if inputs.unit_stresses is None or not (inputs.cases or stresses):
         raise InputError("The study names a store already, so there is nothing to ingest. Run it.")
-    provider = StressProvider(inputs, output, runner)
-    found = provider.stresses()
-    if not stresses:
-        return provider.load_store()
+    location = f"{claim.folder}/stress.zarr"
+    with runner.working_on(claim, inputs.locations):
+        provider = StressProvider(inputs, claim.folder, runner)
+        with provider.stresses() as found:
+            if not stresses:
+                return provider.load_store()
+            _store_stresses(location, found, provider.digests(), runner)
+    return location
 
-    location, grid, elements = f"{output}/stress.zarr", found.grid, found.frame.sizes["element"]
+
+def _store_stresses(
+    location: str, found: Stresses, digests: dict[str, str], runner: Runner
+) -> None:
+    grid, elements = found.grid, found.frame.sizes["element"]
     lengths = grid.flat(grid.samples)
     steps = int(lengths[lengths <= 2 * np.median(lengths)].max())
     rows = min(math.ceil(_CHUNK_BYTES / (24 * steps)), elements)
@@ -63,14 +78,13 @@ def write_stores(inputs: Inputs, output: str, runner: Runner, stresses: bool) ->
     )
     with replacing(location) as unfinished:
         chunks = HistoryChunks(f"{unfinished}/stress", rows, steps, tensors=True)
-        job = shared("stress-settings", (found.source, grid, chunks))
+        job = shared((found.source, grid, chunks))
         labels = [found.frame["element"].to_numpy()[part.start : part.stop] for part in ranges]
         tasks = fan_out("store-stresses", _store_block, [job] * len(ranges), ranges, labels)
         runner.run("Storing stresses", tasks, [len(part) for part in ranges])
         chunks.describe(elements, grid, {"units": "MPa"})
         frame = found.frame.assign_coords(time=grid.time(), component=np.array(COMPONENTS, object))
-        write_small(unfinished, frame.assign_attrs(inputs=json.dumps(provider.digests())))
-    return location
+        write_small(unfinished, frame.assign_attrs(inputs=json.dumps(digests)))
 
 
 def _store_block(

@@ -10,13 +10,15 @@ import xarray as xr
 from fatigue_tasks.arrays import AnyArray
 from fatigue_tasks.clusters.execute import Runner
 from fatigue_tasks.errors import InputError
-from fatigue_tasks.graphs.tasks import fan_out, shared
+from fatigue_tasks.graphs.nodes import fan_out, shared
 from fatigue_tasks.readers.cases import Case
 from fatigue_tasks.readers.files import digest, filesystem, read_bytes
 from fatigue_tasks.readers.loads import read_loads
 from fatigue_tasks.stores.chunks import HistoryChunks
-from fatigue_tasks.stores.folders import replacing, stored_attributes, write_small
+from fatigue_tasks.stores.folders import stored_attributes, write_small
 from fatigue_tasks.stores.history_grid import HISTORY_DIMS, HistoryGrid, Position
+from fatigue_tasks.stores.places import in_parallel
+from fatigue_tasks.stores.publishing import replacing
 from fatigue_tasks.version import code_digest
 
 _MOST_CHANNELS = 16  # per chunk
@@ -47,7 +49,7 @@ class LoadFiles:
 
     def digests(self, runner: Runner) -> list[str]:
         locations = [case.location for case in self.cases]
-        return runner.run("Checking load files", fan_out("hash-loads", _digest_of, locations))
+        return runner.run("Checking load files", fan_out("hash-loads", file_digest, locations))
 
     def fingerprint(self, digests: list[str]) -> str:
         """Equal only where ingesting would give the same store."""
@@ -73,12 +75,10 @@ class LoadFiles:
         )
 
         with replacing(location) as unfinished:
-            steps = runner.call(
-                fan_out("measure-loads", _usual_steps, [shared("load-files", self)])
-            )
+            steps = runner.call(fan_out("measure-loads", _usual_steps, [shared(self)]))
             rows = min(self.channels_per_element, _MOST_CHANNELS)
             chunks = HistoryChunks(f"{unfinished}/load", rows, steps, tensors=False)
-            job = shared("load-settings", (replace(self, cases=[]), chunks))
+            job = shared((replace(self, cases=[]), chunks))
             locations = [case.location for case in self.cases]
             tasks = fan_out("read-loads", _ingest_file, [job] * len(keys), locations, positions)
             summaries = _without_problems(runner.run("Reading load files", tasks))
@@ -118,19 +118,23 @@ class LoadFiles:
         write_small(location, xr.Dataset(coords=coordinates, attrs=attributes))
 
 
-def _digest_of(location: str) -> str:
+def file_digest(location: str) -> str:
     return digest(read_bytes(location))
 
 
 def _usual_steps(files: LoadFiles) -> int:
     """The length of a chunk: that of the largest file, leaving aside a few far larger ones."""
-    systems = [(filesystem(case.location), case.location) for case in files.cases]
     try:
-        sizes = sorted((system.size(path), location) for (system, path), location in systems)
+        sizes = sorted(in_parallel(_size_and_location, [case.location for case in files.cases]))
         usual = [location for size, location in sizes if size <= 2 * sizes[len(sizes) // 2][0]]
         return int(read_loads(usual[-1], files.channels, files.skip).values.shape[1])
     except (InputError, FileNotFoundError):
         return 2**15  # reading all the files will name this problem along with any others
+
+
+def _size_and_location(location: str) -> tuple[int, str]:
+    system, path = filesystem(location)
+    return system.size(path), location
 
 
 def _ingest_file(

@@ -1,9 +1,10 @@
 """The main job: from a study to lifetime damage per element."""
 
+import contextlib
 import dataclasses
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import xarray as xr
@@ -14,16 +15,23 @@ from fatigue_tasks.clusters.execute import Runner
 from fatigue_tasks.errors import InputError
 from fatigue_tasks.graphs import tasks
 from fatigue_tasks.graphs.steps import warned
+from fatigue_tasks.jobs.elements import ElementJob
 from fatigue_tasks.jobs.inputs import Inputs, read_inputs
 from fatigue_tasks.jobs.stresses import StressProvider
 from fatigue_tasks.jobs.verdicts import result_notes
 from fatigue_tasks.planes.critical import Analysis
+from fatigue_tasks.stores import records
+from fatigue_tasks.stores.claims import Claim, claimed
 from fatigue_tasks.stores.element_table import write_element_table
-from fatigue_tasks.stores.folders import exists, remove, replacing, stored_attributes, write_small
-from fatigue_tasks.stores.records import Records
-from fatigue_tasks.stores.results import open_results, write_blocks
+from fatigue_tasks.stores.folders import stored_attributes, write_small
+from fatigue_tasks.stores.places import exists, listing_digest, remove
+from fatigue_tasks.stores.publishing import replacing
+from fatigue_tasks.stores.results import open_results
 from fatigue_tasks.study.file import PathLike, Settings, read_study
 from fatigue_tasks.version import code_digest
+
+RESULTS = "results.zarr"
+_TABLE = "elements.csv"
 
 
 def run(
@@ -37,63 +45,89 @@ def run(
 
     `study` is a study file, or its tables as a mapping. Without a `client`, the current dask
     client is used, or else threads on this machine. Results of other inputs or settings in
-    `output` are replaced only with `overwrite`.
+    `output` are replaced only with `overwrite`. A broken run is continued.
     """
     inputs = read_inputs(read_study(study))
-    with warned() as notes, given_or_local(client) as chosen:
-        results = run_study(inputs, inputs.study.output(output), Runner(chosen), overwrite)
+    with (
+        warned() as notes,
+        claimed(inputs.study.output(output)) as claim,
+        given_or_local(client) as chosen,
+    ):
+        results = run_study(inputs, claim, Runner(chosen), overwrite)
         notes += results.attrs["warnings"]
     return results
 
 
-def run_study(inputs: Inputs, output: str, runner: Runner, overwrite: bool) -> xr.Dataset:
-    location, provider = f"{output}/results.zarr", StressProvider(inputs, output, runner)
-    if overwrite or not exists(location):
-        _compute(inputs, provider, output, runner)
-    elif stored_attributes(location).get("fingerprint") != _fingerprint(inputs, provider.digests()):
+def run_study(inputs: Inputs, claim: Claim, runner: Runner, overwrite: bool) -> xr.Dataset:
+    with runner.working_on(claim, inputs.locations):
+        provider = StressProvider(inputs, claim.folder, runner)
+        if overwrite or not is_finished(inputs, claim.folder, provider.digests):
+            _compute(inputs, provider, claim, runner)
+        return conclude(claim.folder)
+
+
+def is_finished(inputs: Inputs, output: str, digests: Callable[[], dict[str, str]]) -> bool:
+    """Whether the folder holds this study's results. Any other results stop the run."""
+    location = f"{output}/{RESULTS}"
+    if not exists(location):
+        return False
+    if stored_attributes(location).get("fingerprint") != _fingerprint(inputs, digests()):
         raise InputError(
             f"{location} holds results of other inputs, other settings or another release. Choose "
             "another output folder, or replace them with --overwrite (in Python, overwrite=True)."
         )
-    results = open_results(location)
-    write_element_table(f"{output}/elements.csv", results)
+    return True
+
+
+@contextlib.contextmanager
+def replacing_results(claim: Claim) -> Iterator[str]:
+    with replacing(f"{claim.folder}/{RESULTS}") as unfinished:
+        yield unfinished
+        claim.confirm()
+        remove(f"{claim.folder}/{_TABLE}")  # never an old table beside new results
+
+
+def conclude(output: str) -> xr.Dataset:
+    """What is left to do once the results store is there. It may be done again."""
+    results = open_results(f"{output}/{RESULTS}")
+    write_element_table(f"{output}/{_TABLE}", results)
+    records.discard(output, results.attrs["fingerprint"])
     return results
 
 
-def _compute(inputs: Inputs, provider: StressProvider, output: str, runner: Runner) -> None:
+def _compute(inputs: Inputs, provider: StressProvider, claim: Claim, runner: Runner) -> None:
     settings = inputs.study.settings
     analysis = settings.critical_plane.analysis(settings.material, inputs.notes)
-    stresses = provider.stresses()
-    grid, digests = stresses.grid, provider.digests()
-    weights = tasks.grid_weights(grid, settings.site.climate(), inputs.notes)
+    with provider.stresses() as stresses:
+        grid, digests = stresses.grid, provider.digests()
+        fingerprint = _fingerprint(inputs, digests)
+        weights = tasks.grid_weights(grid, settings.site.climate(), inputs.notes)
+        job = ElementJob(stresses, records.Records.of(claim.folder, fingerprint), runner)
+        job.compute(weights, analysis, settings.nonproportionality.factor, claim.lock)
+    _refuse_changed_store(inputs)
 
-    elements, source = stresses.frame.sizes["element"], stresses.source
-    ranges = tasks.element_blocks(elements, grid, analysis, runner.threads, source)
-    factor = settings.nonproportionality.factor
-    parts = tasks.study_tasks(stresses.blocks(ranges), source, weights, analysis, factor)
-    records = Records(f"{output}/finished-elements")
-    keep = [tasks.shared("records", records)] * len(ranges)
-    kept = tasks.fan_out("keep-results", _keep, keep, ranges, parts)
-    runner.run("Elements", kept, [len(part) for part in ranges])
-
-    with replacing(f"{output}/results.zarr") as unfinished:
-        results = write_blocks(unfinished, stresses.frame, grid, map(records.read, ranges))
-        results = results.assign(history_weight=tasks.weights_array(grid, weights))
+    with replacing_results(claim) as unfinished:
+        results = job.assemble(unfinished).assign(history_weight=tasks.weights_array(grid, weights))
         results.attrs = {
             "settings": json.dumps(_resolved(settings, analysis)),
             "inputs": json.dumps(digests),
             "code_digest": code_digest(),
-            "fingerprint": _fingerprint(inputs, digests),
+            "fingerprint": fingerprint,
             "years": weights.years,
             "share_of_year": weights.coverage,
             "warnings": inputs.notes + result_notes(results),
         }
         write_small(unfinished, results)
-    remove(records.location)
 
 
-def _keep(records: Records, elements: range, parts: list[tasks.Arrays]) -> None:
-    records.write(elements, {name: values for part in parts for name, values in part.items()})
+def _refuse_changed_store(inputs: Inputs) -> None:
+    if name := inputs.store_name:
+        location = inputs.study.locate(name)
+        if listing_digest(location) != inputs.digests[name]:
+            raise InputError(
+                f"{location} was written to during the run, so the elements may not have seen the "
+                "same data. Run again when the store is finished."
+            )
 
 
 def _resolved(settings: Settings, analysis: Analysis) -> dict[str, Any]:

@@ -1,20 +1,26 @@
 """A study's stress histories, ready for tasks, whichever way the study provides them."""
 
-from dataclasses import dataclass
+import contextlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 
 import xarray as xr
 
 from fatigue_tasks.clusters.execute import Runner
 from fatigue_tasks.graphs.lazy import frame_of
+from fatigue_tasks.graphs.nodes import fan_out, shared, unique
 from fatigue_tasks.graphs.sources import Source, StoredStresses, SuperposedStresses
-from fatigue_tasks.graphs.tasks import Blocks, fan_out, shared
+from fatigue_tasks.graphs.tasks import Blocks
 from fatigue_tasks.graphs.unit_stresses import UnitStresses
 from fatigue_tasks.jobs.inputs import Inputs
 from fatigue_tasks.jobs.load_store import LoadFiles
 from fatigue_tasks.jobs.verdicts import file_notes
-from fatigue_tasks.stores.folders import listing_digest, open_store, replacing, write_small
+from fatigue_tasks.readers.files import is_url
+from fatigue_tasks.stores.folders import open_store, write_small
 from fatigue_tasks.stores.histories import StoredHistories, open_histories
 from fatigue_tasks.stores.history_grid import HistoryGrid
+from fatigue_tasks.stores.local_copies import discard
+from fatigue_tasks.stores.publishing import replacing
 
 _UNIT_STRESS_CHUNK = 2_000  # elements
 
@@ -25,9 +31,9 @@ class Stresses:
     grid: HistoryGrid
     frame: xr.Dataset  # the coordinates of elements and histories
 
-    def blocks(self, ranges: list[range]) -> Blocks:
-        sources = [shared("stresses", self.source)] * len(ranges)
-        return Blocks(ranges, sources, self.frame["element"].to_numpy())
+    def blocks(self, ranges: list[range], is_finished: Callable[[range], bool]) -> Blocks:
+        sources = [shared(self.source)] * len(ranges)
+        return Blocks(ranges, sources, self.frame["element"].to_numpy(), is_finished)
 
 
 class StressProvider:
@@ -38,7 +44,6 @@ class StressProvider:
         self._file_digests: list[str] | None = None
         self._files = None
         loads = inputs.study.settings.loads
-        self._store = inputs.study.settings.stresses.histories or (loads and loads.store)
         if loads is not None and inputs.unit_stresses is not None and inputs.cases:
             self._files = LoadFiles.needed_by(inputs.unit_stresses, inputs.cases, loads.skip)
 
@@ -46,28 +51,39 @@ class StressProvider:
         """Of every input, by the name that the user gave it."""
         inputs = self._inputs
         if self._files is None:
-            store = str(self._store)
-            return inputs.digests | {store: listing_digest(inputs.study.locate(store))}
+            return inputs.digests
         self._file_digests = self._file_digests or self._files.digests(self._runner)
         names = [case.name for case in inputs.cases]
         return inputs.digests | dict(zip(names, self._file_digests, strict=True))
 
     def load_store(self) -> str:
         if self._files is None:
-            return self._inputs.study.locate(str(self._store))
+            return str(self._inputs.store)
         location = f"{self._output}/loads.zarr"
         self._file_digests = self._files.ingest(location, self._runner, self._file_digests)
         return location
 
-    def stresses(self) -> Stresses:
+    @contextlib.contextmanager
+    def stresses(self) -> Iterator[Stresses]:
+        """Within this context, workers keep copies of the loads that they fetch from a URL."""
+        copies = unique("fatigue-tasks-loads")
+        try:
+            yield self._stresses(copies)
+        finally:
+            if is_url(self._inputs.store or self._output):
+                self._runner.tidy_workers(discard, copies)
+
+    def _stresses(self, copies: str) -> Stresses:
         inputs = self._inputs
         if inputs.unit_stresses is None:
-            location = inputs.study.locate(str(self._store))
+            location = str(inputs.store)
             dataset, stored = self._open(location, "stress", inputs.study.settings.stresses.unit)
             return Stresses(StoredStresses(stored), stored.grid, frame_of(dataset, stored.grid))
 
         location = self.load_store()
         loads, stored = self._open(location, "load", None)
+        if is_url(location):
+            stored = replace(stored, copies=copies)
         inputs.notes += file_notes(loads, stored.grid)
         unit_store = f"{self._output}/unit_stresses.zarr"
         with replacing(unit_store) as unfinished:

@@ -2,6 +2,7 @@
 
 import codecs
 import hashlib
+import io
 import os
 import posixpath
 import re
@@ -10,7 +11,7 @@ from typing import Any
 
 import fsspec
 
-from fatigue_tasks.errors import InputError
+from fatigue_tasks.errors import InputError, install
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -56,8 +57,11 @@ def filesystem(location: str) -> tuple[Any, str]:
         return fsspec.filesystem("file"), location
     try:
         system, path = fsspec.url_to_fs(location, use_listings_cache=False)
-    except (ImportError, ValueError) as error:
-        raise InputError(f"{location} cannot be opened: {error}") from error
+    except ImportError as error:
+        remedy = f" {install('aws')}" if location.startswith("s3") else ""
+        raise InputError(f"{location} cannot be opened: {error}.{remedy}") from error
+    except ValueError as error:
+        raise InputError(f"{location} cannot be opened: {error}. Check the URL.") from error
     return system, path
 
 
@@ -66,7 +70,7 @@ def open_binary(location: str) -> Any:
     if not is_url(location):
         return open(location, "rb")  # noqa: PTH123
     system, path = filesystem(location)
-    return system.open(path, "rb")
+    return io.BytesIO(system.cat_file(path))
 
 
 def read_bytes(location: str) -> bytes:

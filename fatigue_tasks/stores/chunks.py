@@ -18,10 +18,15 @@ from zarr.core.metadata import ArrayV3Metadata
 from fatigue_tasks.arrays import AnyArray, Singles
 from fatigue_tasks.errors import InputError
 from fatigue_tasks.readers.files import open_binary
-from fatigue_tasks.stores.folders import corrupt, write_file
+from fatigue_tasks.stores.folders import corrupt
 from fatigue_tasks.stores.history_grid import HISTORY_DIMS, HistoryGrid, Position
+from fatigue_tasks.stores.places import write_file
 
 _TIME_LAST = TransposeCodec(order=(0, 1, 2, 3, 5, 4))
+
+
+def checksummed(content: bytes) -> bytes:
+    return content + int(google_crc32c.value(content)).to_bytes(4, "little")
 
 
 @dataclass(frozen=True)
@@ -88,13 +93,12 @@ class HistoryChunks:
                 part = values[row : row + self.rows, ..., step : step + self.steps]
                 chunk = np.full(self.shape, np.nan, "<f4")
                 chunk[: len(part), ..., : part.shape[-1]] = part
-                content = chunk.tobytes()
-                key = self._key((first_row + row) // self.rows, position, step // self.steps)
-                write_file(key, content + google_crc32c.value(content).to_bytes(4, "little"))
+                key = self.key((first_row + row) // self.rows, position, step // self.steps)
+                write_file(key, checksummed(chunk.tobytes()))
 
     def read_into(self, out: AnyArray, row_chunk: int, position: Position, time_chunk: int) -> None:
         """Fill a contiguous array of a chunk's size."""
-        key = self._key(row_chunk, position, time_chunk)
+        key = self.key(row_chunk, position, time_chunk)
         content = out.reshape(-1).view(np.uint8)
         try:
             with open_binary(key) as file:
@@ -109,6 +113,6 @@ class HistoryChunks:
         if google_crc32c.value(content) != int.from_bytes(checksum, "little"):
             raise corrupt(key, "its checksum does not match")
 
-    def _key(self, row_chunk: int, position: Position, time_chunk: int) -> str:
+    def key(self, row_chunk: int, position: Position, time_chunk: int) -> str:
         indices = (row_chunk, *position, time_chunk, 0)[: len(self.dims)]
         return f"{self.location}/c/{'/'.join(map(str, indices))}"

@@ -3,7 +3,7 @@
 import pandas as pd
 import xarray as xr
 
-from fatigue_tasks.stores.folders import write_file
+from fatigue_tasks.stores.places import write_whole
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -22,7 +22,7 @@ def write_element_table(location: str, results: xr.Dataset) -> None:
         table[name] = table[name].map(_as_text)
     text = table.to_csv(index=False, lineterminator="\n")
     # Excel reads a file without a byte-order mark in the local code page.
-    write_file(location, text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+    write_whole(location, text.encode("utf-8" if text.isascii() else "utf-8-sig"))
 
 
 def _as_text(label: str) -> str:

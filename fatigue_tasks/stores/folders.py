@@ -1,7 +1,6 @@
-"""What all stores share: checksums, a format version, and appearing only when whole."""
+"""What all stores share: checksums, a format version, and messages about damage."""
 
 import contextlib
-import hashlib
 import zlib
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -12,53 +11,12 @@ import zarr
 from zarr.codecs import Crc32cCodec, ZstdCodec
 
 from fatigue_tasks.errors import InputError
-from fatigue_tasks.readers.files import filesystem, missing_file
+from fatigue_tasks.readers.files import missing_file
+from fatigue_tasks.stores.places import exists
 from fatigue_tasks.version import __version__
 
 FORMAT_VERSION = 1
 COMPRESSORS = (ZstdCodec(level=1), Crc32cCodec())
-
-
-def exists(location: str) -> bool:
-    system, path = filesystem(location)
-    return bool(system.exists(path))
-
-
-def remove(location: str) -> None:
-    system, path = filesystem(location)
-    if system.exists(path):
-        system.rm(path, recursive=True)
-
-
-def write_file(location: str, content: bytes) -> None:
-    system, path = filesystem(location)
-    system.makedirs(path.rpartition("/")[0], exist_ok=True)
-    system.pipe_file(path, content)
-
-
-def move(source: str, target: str) -> None:
-    system, path = filesystem(source)
-    system.mv(path, filesystem(target)[1], recursive=True)
-
-
-@contextlib.contextmanager
-def replacing(location: str) -> Iterator[str]:
-    """A place to write a store, which takes the final name once it is whole."""
-    if exists(location) and "format_version" not in stored_attributes(location):
-        raise InputError(
-            f"{location} is in the way, and is not a store of ours that may be replaced. Move it, "
-            "or choose another output folder."
-        )
-    unfinished = f"{location}.unfinished"
-    remove(unfinished)
-    try:
-        yield unfinished
-    except BaseException:
-        with contextlib.suppress(OSError):
-            remove(unfinished)
-        raise
-    remove(location)
-    move(unfinished, location)
 
 
 def write_small(location: str, dataset: xr.Dataset, chunks: Mapping[str, int] = {}) -> None:
@@ -87,7 +45,7 @@ def stored_attributes(location: str) -> Mapping[str, Any]:
     """Empty where there is no readable store."""
     try:
         return zarr.open_group(location, mode="r", use_consolidated=False).attrs.asdict()
-    except (OSError, ValueError):
+    except (FileNotFoundError, NotADirectoryError, FileExistsError, ValueError):
         return {}
 
 
@@ -113,6 +71,8 @@ def open_store(location: str, **options: Any) -> xr.Dataset:
     """Lazily, and without dask unless `chunks` is given."""
     if not exists(location):
         raise missing_file(location)
+    if location.endswith(".unfinished"):
+        raise InputError(f"{location} was never finished. Repeat the command that was writing it.")
     defaults: dict[str, Any] = {"chunks": None, "decode_times": False, "decode_timedelta": False}
     with reading(location):
         try:
@@ -129,13 +89,3 @@ def open_store(location: str, **options: Any) -> xr.Dataset:
             f"{FORMAT_VERSION}. Upgrade fatigue-tasks."
         )
     return dataset
-
-
-def listing_digest(location: str) -> str:
-    """Changes whenever a file of the store is written. A store is too large to hash whole."""
-    system, path = filesystem(location)
-    digest = hashlib.sha256()
-    for name, info in sorted(system.find(path, detail=True).items()):
-        stamp = info.get("ETag") or info.get("mtime") or info.get("updated")
-        digest.update(f"{name.removeprefix(path)} {info['size']} {stamp}\n".encode())
-    return "listing-sha256:" + digest.hexdigest()

@@ -13,6 +13,7 @@ from fatigue_tasks.stores.chunks import HistoryChunks
 from fatigue_tasks.stores.folders import open_store, reading
 from fatigue_tasks.stores.history_grid import HISTORY_DIMS, HistoryGrid, labels
 from fatigue_tasks.stores.history_readers import ChunkReader, HistoryReader, SlabReader
+from fatigue_tasks.stores.local_copies import copied
 
 DIMS = {
     "load": ("channel", *HISTORY_DIMS, "time"),
@@ -31,10 +32,15 @@ class StoredHistories:
     chunks: HistoryChunks | None  # if the layout is our own
     components: list[int] | None = None
     scale: float = 1.0
+    copies: str | None = None  # a name for the folder in which workers keep what they fetch
 
     def reader(self, rows: Integers, names: list[str]) -> HistoryReader:
         if self.chunks is not None:
-            return ChunkReader(self.chunks, rows, self.grid, names, self.location)
+            chunks = self.chunks
+            if self.copies is not None:
+                row_chunks = np.unique(rows // chunks.rows).tolist()
+                chunks = copied(chunks, row_chunks, self.grid, self.copies)
+            return ChunkReader(chunks, rows, self.grid, names, self.location)
         array = open_store(self.location, create_default_indexes=False)[self.variable].variable
         wanted = array.isel({DIMS[self.variable][0]: rows})
         chunks = array.encoding["preferred_chunks"]

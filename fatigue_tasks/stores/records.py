@@ -1,14 +1,25 @@
 """The results of finished blocks of elements, kept until the results store is assembled."""
 
 import io
-import uuid
+import re
+import zipfile
 from dataclasses import dataclass
 
 import numpy as np
 
 from fatigue_tasks.arrays import AnyArray
 from fatigue_tasks.readers.files import read_bytes
-from fatigue_tasks.stores.folders import move, write_file
+from fatigue_tasks.stores.places import exists, in_parallel, names_in, remove, write_whole
+
+FOLDER = "finished-elements"
+_NAME = re.compile(r"(\d+)-(\d+)\.npz")
+
+
+def discard(output: str, fingerprint: str) -> None:
+    """Remove a finished run's records. Those of a broken run with other settings stay."""
+    remove(Records.of(output, fingerprint).location)
+    if not names_in(f"{output}/{FOLDER}"):
+        remove(f"{output}/{FOLDER}")
 
 
 @dataclass(frozen=True)
@@ -17,16 +28,40 @@ class Records:
 
     location: str
 
+    @classmethod
+    def of(cls, output: str, fingerprint: str) -> "Records":
+        """Other inputs or settings lead to another folder."""
+        return cls(f"{output}/{FOLDER}/{fingerprint[:32]}")
+
     def write(self, elements: range, arrays: dict[str, AnyArray]) -> None:
         content = io.BytesIO()
         np.savez(content, allow_pickle=False, **arrays)
-        partial = f"{self.location}/{uuid.uuid4().hex}.partial"
-        write_file(partial, content.getvalue())
-        move(partial, self._file(elements))
+        write_whole(self._file(elements), content.getvalue())
+
+    def holds(self, elements: range) -> bool:
+        return exists(self._file(elements))
 
     def read(self, elements: range) -> dict[str, AnyArray]:
         with np.load(io.BytesIO(read_bytes(self._file(elements)))) as arrays:
             return dict(arrays)
+
+    def damages(self) -> dict[range, AnyArray]:
+        """Of every sound record. Others, as after a power cut, are removed."""
+        matches = filter(None, map(_NAME.fullmatch, names_in(self.location)))
+        blocks = [range(int(match[1]), int(match[2])) for match in matches]
+        found = zip(blocks, in_parallel(self._damage_if_sound, blocks), strict=True)
+        return {block: damage for block, damage in found if damage is not None}
+
+    def _damage_if_sound(self, elements: range) -> AnyArray | None:
+        content = read_bytes(self._file(elements))
+        try:
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                if archive.testzip() is None:
+                    return np.asarray(np.load(io.BytesIO(archive.read("damage.npy"))))
+        except (zipfile.BadZipFile, ValueError, KeyError, EOFError, RuntimeError, OSError):
+            pass
+        remove(self._file(elements))
+        return None
 
     def _file(self, elements: range) -> str:
         return f"{self.location}/{elements.start}-{elements.stop}.npz"

@@ -53,13 +53,12 @@ AXIS = xr.Variable("axis", np.array(["x", "y", "z"], object))
 
 
 def write_blocks(
-    location: str, frame: xr.Dataset, grid: HistoryGrid, blocks: Iterable[Mapping[str, AnyArray]]
+    location: str, elements: int, grid: HistoryGrid, blocks: Iterable[Mapping[str, AnyArray]]
 ) -> xr.Dataset:
-    """Write what there is per history, and return `frame` with what there is per element.
+    """Write what there is per history, and return what there is per element.
 
     `blocks` come in the order of the elements, with their histories flat.
     """
-    elements = frame.sizes["element"]
     rows = min(elements, math.ceil(_CHUNK_VALUES / grid.samples.size))
     small: dict[str, list[AnyArray]] = {}
     large: dict[str, _LargeArray] = {}
@@ -75,7 +74,7 @@ def write_blocks(
         name: (QUANTITIES[name].dims, np.concatenate(parts), QUANTITIES[name].attrs)
         for name, parts in small.items()
     }
-    return frame.assign(variables).assign_coords(axis=AXIS)
+    return xr.Dataset(variables, {"axis": AXIS})
 
 
 class _LargeArray:
@@ -93,6 +92,7 @@ class _LargeArray:
             dimension_names=quantity.dims,
             attributes=dict(quantity.attrs),
             config={"write_empty_chunks": True},
+            overwrite=True,  # a task that has failed runs again
         )
         self._grid, self._rows, self._written = grid, rows, 0
         self._waiting: list[AnyArray] = []

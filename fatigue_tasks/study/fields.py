@@ -55,11 +55,14 @@ class Section(BaseModel):
 
     @classmethod
     def _unknown(cls, key: str) -> str:
+        unknown = f"The key {key!r} is not known. {suggestion(key, cls.model_fields)}"
+        if "options" in cls.model_fields:
+            return f"{unknown} A manager's own keys go under [options]."
         for table in Section.__subclasses__():
             name = getattr(table, "table", None)
             if name and key in table.model_fields:
                 return f"The key {key!r} belongs under [{name}]. Move it there."
-        return f"The key {key!r} is not known. {suggestion(key, cls.model_fields)}"
+        return unknown
 
     @classmethod
     def checked(cls, given: Mapping[str, Any], source: str) -> Self:

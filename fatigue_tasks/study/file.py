@@ -91,13 +91,16 @@ def read_study(study: PathLike | Mapping[str, Any]) -> Study:
     if isinstance(study, Mapping):
         return Study(Settings.checked(study, "study"), locate("."), "study")
     location = locate(study)
+    settings = Settings.checked(read_toml(location), location)
+    return Study(settings, folder_of(location), PurePosixPath(location).stem)
+
+
+def read_toml(location: str) -> dict[str, Any]:
     text = decode(read_bytes(location)).replace("\r\n", "\n").replace("\r", "\n")
     try:
-        tables = tomllib.loads(text)
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{location} is not valid TOML: {error}. Put text and numbers with units in straight "
             "quotes, use decimal points, and write paths with forward slashes."
         ) from None
-    settings = Settings.checked(tables, location)
-    return Study(settings, folder_of(location), PurePosixPath(location).stem)

@@ -1,0 +1,104 @@
+"""Computing the elements that earlier runs have not finished, and putting all of them together."""
+
+import numpy as np
+import xarray as xr
+
+from fatigue_tasks.arrays import AnyArray
+from fatigue_tasks.clusters.execute import Runner
+from fatigue_tasks.graphs import tasks
+from fatigue_tasks.graphs.nodes import fan_out, shared
+from fatigue_tasks.jobs.stresses import Stresses
+from fatigue_tasks.planes.critical import Analysis
+from fatigue_tasks.stores.claims import lost_lock
+from fatigue_tasks.stores.history_grid import HistoryGrid
+from fatigue_tasks.stores.places import exists, in_parallel
+from fatigue_tasks.stores.records import Records
+from fatigue_tasks.stores.results import write_blocks
+from fatigue_tasks.wind.weights import Weights
+
+
+class ElementJob:
+    def __init__(self, stresses: Stresses, records: Records, runner: Runner) -> None:
+        self._stresses, self._records, self._runner = stresses, records, runner
+        self._labels = stresses.frame["element"].to_numpy()
+        self._blocks: list[range] = []
+
+    def compute(self, weights: Weights, analysis: Analysis, factor: str, lock: str) -> None:
+        stresses, runner, count = self._stresses, self._runner, self._labels.size
+        earlier = runner.call(fan_out("find-finished", Records.damages, [shared(self._records)]))
+        done = np.zeros(count, bool)
+        for block, damage in earlier.items():
+            new = ~done[block.start : block.stop]
+            runner.board.add_damages(self._labels[block.start : block.stop][new], damage[new])
+            done[block.start : block.stop] = True
+        if done.any():
+            runner.say(f"Continuing a broken run: {done.sum()} of {count} elements are finished.")
+
+        usual = tasks.element_blocks(
+            count, stresses.grid, analysis, runner.threads, stresses.source
+        )
+        ranges = _gaps(done, len(usual[0]))
+        blocks = stresses.blocks(ranges, self._records.holds)
+        parts = tasks.study_tasks(blocks, stresses.source, weights, analysis, factor)
+        keep = [shared((self._records, lock))] * len(ranges)
+
+        def finished(number: int, damage: AnyArray) -> None:
+            block = ranges[number]
+            runner.board.add_damages(self._labels[block.start : block.stop], damage)
+
+        kept = fan_out("keep-results", _keep, keep, ranges, parts)
+        runner.run("Elements", kept, [len(part) for part in ranges], int(done.sum()), finished)
+        self._blocks = [*earlier, *ranges]
+
+    def assemble(self, location: str) -> xr.Dataset:
+        """Write what there is per history, on a worker, which is nearer to the records."""
+        job = shared(_Assembly(self._records, self._blocks, self._stresses.grid))
+        found = self._runner.call(fan_out("assemble-results", _Assembly.write, [job], [location]))
+        return self._stresses.frame.assign(found.data_vars)
+
+
+def _gaps(done: AnyArray, size: int) -> list[range]:
+    """What is not done, in blocks of at most `size`.
+
+    >>> _gaps(np.array([0, 0, 0, 1, 1, 0], bool), 2)
+    [range(0, 2), range(2, 3), range(5, 6)]
+    """
+    edges = np.flatnonzero(np.diff(done, prepend=True, append=True)).reshape(-1, 2).tolist()
+    return [
+        range(first, min(first + size, stop))
+        for start, stop in edges
+        for first in range(start, stop, size)
+    ]
+
+
+def _keep(job: tuple[Records, str], elements: range, parts: list[tasks.Arrays]) -> AnyArray:
+    records, lock = job
+    if not all(parts):
+        return records.read(elements)["damage"]
+    # A run that has taken the folder over may have replaced the loads under this one's tasks.
+    if not exists(lock):
+        raise lost_lock(lock)
+    arrays = {name: values for part in parts for name, values in part.items()}
+    records.write(elements, arrays)
+    return arrays["damage"]
+
+
+class _Assembly:
+    def __init__(self, records: Records, blocks: list[range], grid: HistoryGrid) -> None:
+        self._records, self._grid = records, grid
+        # Blocks overlap where a dead run's task finished after its successor had started.
+        self._pieces: list[tuple[range, int]] = []
+        self._elements = 0
+        for block in sorted(blocks, key=lambda block: block.start):
+            assert block.start <= self._elements
+            if block.stop > self._elements:
+                self._pieces.append((block, self._elements - block.start))
+                self._elements = block.stop
+
+    def write(self, location: str) -> xr.Dataset:
+        blocks = in_parallel(self._read, self._pieces)
+        return write_blocks(location, self._elements, self._grid, blocks)
+
+    def _read(self, piece: tuple[range, int]) -> tasks.Arrays:
+        block, skipped = piece
+        return {name: values[skipped:] for name, values in self._records.read(block).items()}
