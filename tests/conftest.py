@@ -1,11 +1,35 @@
 import ipaddress
 import os
 import sys
+from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+import services
+import spy
+import xarray as xr
+from builders import write_study
 
+import fatigue_tasks as ft
+from fatigue_tasks.cli import app
 from fatigue_tasks.clusters.connect import local_client
+from fatigue_tasks.graphs.sources import SuperposedStresses
+
+AWS_PORT = services.free_port()
+
+# For the whole run and all that it starts, so that nothing can reach a real account.
+for name in [name for name in os.environ if name.startswith("AWS_")]:
+    del os.environ[name]
+os.environ.update(
+    AWS_EC2_METADATA_DISABLED="true",
+    AWS_ACCESS_KEY_ID="testing",
+    AWS_SECRET_ACCESS_KEY="testing",
+    AWS_DEFAULT_REGION="us-east-1",
+    AWS_CONFIG_FILE=os.devnull,
+    AWS_SHARED_CREDENTIALS_FILE=os.devnull,
+    AWS_ENDPOINT_URL=f"http://127.0.0.1:{AWS_PORT}",
+    no_proxy="127.0.0.1,localhost",
+)
 
 
 def _stay_on_loopback(event, arguments):
@@ -30,3 +54,53 @@ def test_data():
 def client():
     with local_client(2, processes=False) as threads:
         yield threads
+
+
+@pytest.fixture
+def in_process(monkeypatch, capsys):
+    """The command line: gives the exit code, standard output and standard error."""
+
+    def call(*arguments):
+        monkeypatch.setattr(sys, "argv", ["fatigue-tasks", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            app.main()
+        return stop.value.code, *capsys.readouterr()
+
+    return call
+
+
+@dataclass(frozen=True)
+class CleanRun:
+    study: Path
+    results: xr.Dataset
+    table: bytes
+
+    def assert_matched_by(self, output):
+        xr.testing.assert_identical(services.results(output), self.results)
+        if isinstance(output, Path):
+            assert (output / "elements.csv").read_bytes() == self.table
+            assert [
+                p.name for p in output.iterdir() if p.suffix in ("", ".lock", ".unfinished")
+            ] == []
+
+
+@pytest.fixture(scope="session")
+def clean(tmp_path_factory, client):
+    """A study of eight elements, and what an undisturbed run makes of it."""
+    folder = tmp_path_factory.mktemp("clean")
+    study = write_study(folder, labels=["<b>x</b>", *"bcdefgh"])
+    results = ft.run(study, folder / "out", client=client)
+    return CleanRun(study, results, (folder / "out/elements.csv").read_bytes())
+
+
+@pytest.fixture
+def spying(monkeypatch):
+    monkeypatch.setattr(SuperposedStresses, "block", spy.block)
+
+
+@pytest.fixture(scope="session")
+def aws():
+    from mock_aws import serving
+
+    with serving(AWS_PORT) as mock:
+        yield mock

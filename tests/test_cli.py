@@ -1,44 +1,22 @@
-import contextlib
-import ipaddress
 import re
 import subprocess
 import sys
-import urllib.request
 
 import psutil
 import pytest
 import xarray as xr
 from builders import CHANNELS, UNITS, edit, out_text, rotor_loads, write_study
+from services import command, fetch, listeners, results
 
 import fatigue_tasks as ft
-from fatigue_tasks.cli import app, display
+from fatigue_tasks.cli import display
 from fatigue_tasks.clusters.connect import local_client
-
-
-def command(*arguments, cwd=None):
-    call = [sys.executable, "-m", "fatigue_tasks", *map(str, arguments)]
-    return subprocess.run(call, capture_output=True, text=True, cwd=cwd, timeout=300, check=False)
-
-
-@pytest.fixture
-def in_process(monkeypatch, capsys):
-    def call(*arguments):
-        monkeypatch.setattr(sys, "argv", ["fatigue-tasks", *map(str, arguments)])
-        with pytest.raises(SystemExit) as stop:
-            app.main()
-        return stop.value.code, *capsys.readouterr()
-
-    return call
 
 
 @pytest.fixture(scope="module")
 def processes():
     with local_client(2) as client:
         yield client
-
-
-def results(folder):
-    return xr.open_zarr(folder / "results.zarr", consolidated=False).compute()
 
 
 def test_the_demo(tmp_path):
@@ -73,15 +51,8 @@ def test_a_script_needs_no_client_and_no_main_guard(tmp_path):
 
 
 def test_the_local_cluster_listens_on_loopback_only_and_has_a_dashboard(processes):
-    listening = []
-    for process in [psutil.Process(), *psutil.Process().children(recursive=True)]:
-        with contextlib.suppress(psutil.NoSuchProcess):
-            listening += [c.laddr.ip for c in process.net_connections() if c.status == "LISTEN"]
-    assert len(listening) >= 4
-    assert all(ipaddress.ip_address(address).is_loopback for address in listening)
-    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    with direct.open(processes.dashboard_link) as page:
-        assert b"Bokeh" in page.read()
+    assert listeners(psutil.Process()) == {"127.0.0.1"}
+    assert "Bokeh" in fetch(processes.dashboard_link)
 
 
 def test_a_mistake_in_a_task_exits_with_2_and_no_traceback(tmp_path):

@@ -1,0 +1,301 @@
+"""Cluster files, and dask's managers with a real sshd and a real Slurm."""
+
+import contextlib
+import gc
+import getpass
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import psutil
+import pytest
+import services
+import yaml
+
+import fatigue_tasks as ft
+from fatigue_tasks.clusters.file import Ec2, read_cluster
+from fatigue_tasks.jobs import elements
+
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::cryptography.utils.CryptographyDeprecationWarning"),
+    # A manager that fails to start leaves itself unclosed.
+    pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning"),
+    pytest.mark.filterwarnings("ignore::ResourceWarning"),
+]
+DEPLOY = Path(__file__).parent.parent / "deploy"
+LOOPBACK = """
+[options.scheduler_options]
+host = "127.0.0.1"
+port = 0
+"""
+SLURM = """
+ClusterName=test
+SlurmctldHost=localhost(127.0.0.1)
+SlurmctldPort={ports[0]}
+SlurmdPort={ports[1]}
+CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
+AuthInfo=socket={folder}/munge.socket
+SlurmUser=root
+StateSaveLocation={folder}
+SlurmdSpoolDir={folder}/spool
+SlurmctldPidFile={folder}/slurmctld.pid
+SlurmdPidFile={folder}/slurmd.pid
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+SchedulerParameters=batch_sched_delay=0
+SlurmdParameters=config_overrides
+MailProg=/bin/true
+NodeName=localhost NodeAddr=127.0.0.1 CPUs=2 RealMemory=4000
+PartitionName=main Nodes=localhost Default=YES State=UP
+"""
+
+
+def program(name):
+    found = shutil.which(name, path=f"{os.environ['PATH']}:/usr/sbin")
+    return found or pytest.skip(f"{name} is not installed")
+
+
+@pytest.fixture
+def run(tmp_path, clean, in_process):
+    def call(text, *flags):
+        (tmp_path / "cluster.toml").write_text(text)
+        output = ["--output", tmp_path / "out"]
+        return in_process(
+            "run", clean.study, *output, "--cluster", tmp_path / "cluster.toml", *flags
+        )
+
+    yield call
+    gc.collect()
+
+
+@pytest.fixture
+def midway(monkeypatch):
+    """Has a function called with the client while the cluster is up."""
+    plain = elements.ElementJob.assemble
+
+    def register(function):
+        def assemble(job, location):
+            function(job._runner.client)
+            return plain(job, location)
+
+        monkeypatch.setattr(elements.ElementJob, "assemble", assemble)
+
+    return register
+
+
+@pytest.fixture
+def sshd(tmp_path):
+    daemon, port = program("sshd"), services.free_port()
+    if os.geteuid() == 0:
+        Path("/run/sshd").mkdir(exist_ok=True)
+    for name in ("host", "user"):
+        subprocess.run(
+            ["ssh-keygen", "-qN", "", "-t", "ed25519", "-f", tmp_path / name], check=True
+        )
+    (tmp_path / "known").write_text(f"[127.0.0.1]:{port} {(tmp_path / 'host.pub').read_text()}")
+    settings = [f"ListenAddress 127.0.0.1:{port}", f"HostKey {tmp_path}/host", "PidFile none"]
+    settings += [f"AuthorizedKeysFile {tmp_path}/user.pub", "StrictModes no", "UseDNS no"]
+    settings += [f"SetEnv {n}={os.environ[n]}" for n in ["NUMBA_CACHE_DIR"] if n in os.environ]
+    (tmp_path / "sshd").write_text("\n".join([*settings, "PasswordAuthentication no"]))
+    with services.started(daemon, "-D", "-f", tmp_path / "sshd") as process:
+        services.until(lambda: services.is_listening(port))
+        process.cluster_file = f"""
+            manager = "ssh"
+            [options]
+            hosts = ["127.0.0.1", "127.0.0.1"]
+            worker_options = {{ host = "127.0.0.1", nthreads = 1 }}
+            [options.connect_options]
+            port = {port}
+            username = "{getpass.getuser()}"
+            client_keys = ["{tmp_path}/user"]
+            known_hosts = "{tmp_path}/known"
+            config = []
+            {LOOPBACK}"""
+        yield process
+
+
+@pytest.fixture
+def slurm(monkeypatch):
+    daemons = [program(name) for name in ("munged", "slurmctld", "slurmd", "unshare")]
+    # Slurm listens on the address of the host's name, so the daemons get a name of their own.
+    renamed = [daemons[3], "--uts", "sh", "-c", 'hostname localhost && exec "$@"', "-"]
+    if os.geteuid() or subprocess.run([*renamed, "true"], check=False).returncode:
+        pytest.skip("a Slurm of the test's own needs root, and a namespace for its host name")
+    with tempfile.TemporaryDirectory() as name, contextlib.ExitStack() as stack:
+        folder, ports = Path(name), [services.free_port(), services.free_port()]
+        (folder / "slurm.conf").write_text(SLURM.format(folder=folder, ports=ports))
+        (folder / "munge.key").write_bytes(os.urandom(128))
+        monkeypatch.setenv("SLURM_CONF", f"{folder}/slurm.conf")
+        files = [f"--{kind}-file={folder}/munge.{kind}" for kind in ("key", "pid", "seed")]
+        munge = [daemons[0], "-Ff", f"--socket={folder}/munge.socket", *files]
+        stack.enter_context(services.started(*munge))
+        services.until((folder / "munge.socket").exists)
+        running = []
+        for daemon, port in zip(daemons[1:3], ports, strict=True):
+            running.append(
+                stack.enter_context(services.started(*renamed, daemon, "-D", cwd=folder))
+            )
+            services.until(lambda port=port: services.is_listening(port), 30)
+        assert services.listeners(*running) == {"127.0.0.1"}
+        yield
+
+
+def test_the_main_job_through_ssh(tmp_path, sshd, run, clean, midway, capsys):
+    remote = []
+
+    def inspect(client):
+        assert all(address.startswith("tls://") for address in client.nthreads())
+        assert services.listeners(sshd) == {"127.0.0.1"}
+        remote.extend(p for p in services.family(sshd) if "python" in p.name())
+        assert "Bokeh" in services.fetch(re.search(r"Dashboard: (\S+)", capsys.readouterr().err)[1])
+
+    midway(inspect)
+    code, _, err = run(sshd.cluster_file)
+    assert code == 0, err
+    clean.assert_matched_by(tmp_path / "out")
+    assert len(remote) >= 3
+    services.until(lambda: not any(is_alive(process) for process in remote), 60)
+
+
+def is_alive(process):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+def test_an_ssh_login_that_fails(sshd, run):
+    code, _, err = run(sshd.cluster_file.replace('/user"', '/host"'))
+    assert code == 2
+    assert re.search("Permission denied.*without a prompt", err)
+
+
+def slurm_file(tmp_path, more=""):
+    return f"""
+        manager = "slurm"
+        jobs = 1
+        wait = "2 min"
+        [options]
+        cores = 1
+        memory = "2 GB"
+        log_directory = "{tmp_path}/logs"
+        worker_extra_args = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0"]
+        {more}
+        {LOOPBACK}"""
+
+
+@pytest.mark.usefixtures("slurm")
+def test_the_main_job_on_slurm(tmp_path, run, clean, midway):
+    def inspect(client):
+        ((address, job),) = client.run(os.getenv, "SLURM_JOB_ID").items()
+        assert address.startswith("tls://127.0.0.1:")
+        assert subprocess.check_output(["squeue", "-ho", "%i"], text=True).split() == [job]
+
+    code, _, err = run(slurm_file(tmp_path, 'queue = "misspelt"'))
+    assert code == 2
+    assert "invalid partition specified: misspelt" in err
+
+    midway(inspect)
+    code, _, err = run(slurm_file(tmp_path))
+    assert code == 0, err
+    clean.assert_matched_by(tmp_path / "out")
+    services.until(lambda: not subprocess.check_output(["squeue", "-h"]))
+
+    broken = slurm_file(tmp_path, 'python = "/bin/false"').replace("2 min", "1 s")
+    code, _, err = run(broken, "--overwrite")
+    assert code == 1
+    assert "no workers for 1 s" in err
+
+
+@pytest.mark.parametrize(
+    ("name", "line"),
+    [("slurm", "#SBATCH --cpus-per-task=32"), ("pbs", "#PBS -l select=1:ncpus=32")],
+)
+def test_the_job_scripts(run, name, line):
+    code, out, err = run(
+        (DEPLOY / f"{name}.toml").read_text().replace("log_dir", "#") + LOOPBACK, "--dry-run"
+    )
+    assert code == 0, err
+    assert line in out
+    assert re.search(rf"{sys.executable} .* tls://127.0.0.1:.* --nthreads 1 .*--nworkers 32", out)
+    assert '"dashboard_address": "127.0.0.1:' in out
+
+
+def test_dask_cloudprovider_by_class_name(tmp_path, aws, run, clean, midway):
+    group = aws.ec2.create_security_group(GroupName="mine", Description="mine")["GroupId"]
+    midway(lambda client: seen.extend(aws.machines()))
+    seen = []
+    code, _, err = run(
+        f"""
+        manager = "mock_provider.LoopbackCluster"
+        workers = 1
+        [options]
+        region = "us-east-1"
+        ami = "{aws.ec2.describe_images()["Images"][0]["ImageId"]}"
+        security_groups = ["{group}"]
+        worker_options = {{ host = "127.0.0.1", dashboard_address = "127.0.0.1:0", nthreads = 1 }}
+        [options.scheduler_options]
+        host = "127.0.0.1"
+        port = {services.free_port()}
+        dashboard_address = "127.0.0.1:0"
+        """
+    )
+    assert code == 0, err
+    clean.assert_matched_by(tmp_path / "out")
+    assert len(seen) == 2
+    assert aws.machines() == []
+
+
+def test_a_dry_run_hides_secrets(run):
+    text = (DEPLOY / "ssh.toml").read_text() + 'connect_options = [{ password = "hunter2" }]'
+    code, out, _ = run(text, "--dry-run")
+    assert code == 0
+    assert "node2.example" in out
+    assert "hunter2" not in out
+
+
+def test_the_shipped_files(tmp_path):
+    assert len([read_cluster(str(path)) for path in DEPLOY.glob("*.toml")]) == 5
+    text = (DEPLOY / "ec2.toml").read_text()
+    assert all(re.search(rf"^(# )?{key} = ", text, re.MULTILINE) for key in Ec2.model_fields)
+    defaults = re.sub(r"(?m)^# (\w+ = )", r"\1", text.partition("# Without these")[0])
+    (tmp_path / "defaults.toml").write_text(defaults)
+    assert read_cluster(str(tmp_path / "defaults.toml")) == read_cluster(str(DEPLOY / "ec2.toml"))
+    cluster, _ = yaml.safe_load_all((DEPLOY / "kubernetes.yaml").read_text())
+    assert cluster["spec"]["scheduler"]["service"]["type"] == "ClusterIP"
+    assert cluster["spec"]["worker"]["spec"]["containers"][0]["image"].endswith(ft.__version__)
+
+
+EC2 = (DEPLOY / "ec2.toml").read_text()
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('manager = "slrum"', "Did you mean 'slurm'"),
+        ('manager = "Slurm"', "exactly one of jobs, workers"),
+        ('manager = "slurm"\njobs = 1\ncores = 2', "under [options]"),
+        ('manager = "slurm"\njobs = 1', "cores and memory"),
+        ('manager = "ssh"\nworkers = 2', "options.hosts"),
+        ('manager = "no_such.Cluster"', "No module named 'no_such'. Install"),
+        ('manager = "distributed.Nothing"', "Nothing"),
+        ('manager = "dask_cloudprovider.aws.EC2Cluster"', "whole internet"),
+        ("jobs = 1", "manager is missing"),
+        (EC2.replace("203.0.113.7/32", "0.0.0.0/0"), "much of the internet"),
+        (EC2.replace("203.0.113.7/32", "128.0.0.0/1"), "much of the internet"),
+        (EC2.replace("203.0.113.7/32", "my laptop"), "Name the IPv4 address"),
+        (EC2.replace("\nallow", "\n#"), "allow is missing"),
+        (EC2.replace("s3://my-bucket/", "my-bucket/"), "should look like s3://"),
+        (EC2 + "lifetime = 6", "lifetime"),
+        (EC2 + "private = true", "needs a subnet"),
+        (EC2 + "spott = true", "Did you mean 'spot'"),
+    ],
+    ids=lambda value: value[-20:],
+)
+def test_mistakes_in_a_cluster_file(run, text, message):
+    code, out, err = run(text)
+    assert (code, out) == (2, "")
+    assert message in err
