@@ -30,8 +30,9 @@ _POLISH = ((0.1, 0.04, 56), (0.4, 0.013, 40), (1.0, 0.0, 28))
 _THINNING_DOUBT = 0.2  # thinning can favour one plane over another by this much
 _ALIKE = 0.03  # planes whose damage is spread this alike over the histories are biased alike
 _NEGLECTED = 0.015  # of the damage in polishing, and a third as much in flooding
-_SMOOTH = 0.006  # steps in the damage below this need no flood
-_SAMPLING_LOSS = 4e-4  # nor does a sample that is expected to miss the top by less
+_SMOOTH = 0.006  # steps below this need no flood, and every flood crosses them
+_SAMPLING_LOSS = 2e-4  # nor does a sample that is expected to miss the top by less
+_SCATTERED_LOSS = 2e-3  # above this, a flood needs three times the histories
 _NOTABLE = 0.015  # a history with this share of the damage keeps its steps when flooded
 _HEAVY = 0.08  # a history with this share of the damage is flooded unthinned
 _RULING = 0.25  # and with this share, its steps always call for a flood
@@ -81,12 +82,15 @@ class Attempt:
             probes = _probes(rivals.normals[:1], shares)
             steps = max(roughness(self._polish, normal) for normal in probes)
             margin = _margin(steps, shares.max())
+            loss = sampling_loss(self._polish, rivals.normals[0])
             if (
                 margin > (_SMOOTH if sample.is_everything else 1.5 * _SMOOTH)
                 or not 0 < shares.max() < _RULING
-                or sampling_loss(self._polish, rivals.normals[0]) > _SAMPLING_LOSS
+                or loss > _SAMPLING_LOSS
             ):
-                rivals = self._flooded(rivals, importance, shares, margin)
+                size = _FLOODED_HISTORIES * (3 if loss > _SCATTERED_LOSS else 1)
+                flooded_sample = Sample.drawn(importance, element.weights, size)
+                rivals = self._flooded(rivals, flooded_sample, shares, max(margin, _SMOOTH))
         self.tally = race(element, rivals.normals, importance, _RACED_HISTORIES)
 
     def was_misled(self) -> bool:
@@ -163,9 +167,8 @@ class Attempt:
             shares[sample.histories] = parts * sample.chances / parts.sum()
         return shares
 
-    def _flooded(self, rivals: Peaks, importance: Floats, shares: Floats, margin: float) -> Peaks:
+    def _flooded(self, rivals: Peaks, sample: Sample, shares: Floats, margin: float) -> Peaks:
         near = float(np.exp(-margin))
-        sample = Sample.drawn(importance, self.element.weights, _FLOODED_HISTORIES)
         heavy = (shares[sample.histories] > _HEAVY) | (not shares.any())
         notable = (shares[sample.histories] > _NOTABLE) | sample.is_everything
         thinning = np.select(
@@ -184,6 +187,6 @@ class Attempt:
         peaks += flooded(fine, peaks.normals, 1, near)
         if shares.max() > _HEAVY:
             peaks = climbed(fine, peaks.leading(0.99, 2, 3), 0.4, reach=2)
-        # Thinning biases neighbouring planes alike, and distant ones differently.
-        close = peaks.leading(0.995 if heavy.all() else 0.992, 3, 2)
-        return (close + peaks.leading(0.995 if heavy.all() else 0.96, 15, 3)).leading(0, 3, 4)
+        # Thinning biases distant planes differently, and puts small steps between neighbours.
+        close = peaks.leading(0.995 if heavy.all() else 0.992, 1.2, 3)
+        return (close + peaks.leading(0.995 if heavy.all() else 0.96, 15, 3)).leading(0, 1.2, 4)
