@@ -11,6 +11,8 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 import platformdirs
+from llvmlite import ir
+from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # For a constant argument: numba would compile the callee once more for a literal such as 0.
@@ -18,17 +20,21 @@ any_int = cast(Callable[[int], int], np.int64)
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first use, without the GIL. Sums keep their order; input must hold no NaN."""
-    return _compile(function, fastmath={"contract", "nnan", "nsz"})
+    """Compile on first use, without the GIL. Rounds as written; input must hold no NaN."""
+    return _compile(function, fastmath={"nnan", "nsz"})
 
 
 def tight_kernel(function: Function) -> Function:
     """A kernel that creates no arrays, and so need not count references to any in its loops."""
-    return _compile(function, fastmath={"contract", "nnan", "nsz"}, _nrt=False)
+    return _compile(function, fastmath={"nnan", "nsz"}, _nrt=False)
 
 
 def vector_kernel(function: Function) -> Function:
-    """A kernel whose sums, minima and maxima may be reordered to fill vector lanes."""
+    """A kernel whose arithmetic may be reordered and fused to fill vector lanes.
+
+    No other kernel may call one that rounds. numba optimises a callee anew in each caller, and
+    which copy runs depends on what came from the cache, so a resumed run would get other digits.
+    """
     return _compile(function, fastmath={"reassoc", "contract", "nnan", "nsz"})
 
 
@@ -41,6 +47,20 @@ def inlined(function: Function) -> Function:
 def index(position: int) -> int:
     """A position that is not negative. Knowing that, the compiler drops Python's wrap-around."""
     return position & 0xFFFF_FFFF_FFFF
+
+
+@intrinsic
+def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
+    """a * b + c in the type of c, as one instruction where the processor has one."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        kind = values[2].type
+        signature = ir.FunctionType(kind, [kind] * 3)
+        return builder.call(
+            builder.module.declare_intrinsic("llvm.fmuladd", [kind], signature), values
+        )
+
+    return c(c, c, c), emit
 
 
 def _compile(function: Function, **options: Any) -> Function:

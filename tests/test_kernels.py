@@ -54,14 +54,26 @@ def test_large_mean_loads_that_cancel_leave_no_noise():
     assert_allclose(stress[0], 0.2 * wave, atol=3e-8)
 
 
-def test_every_kernel_releases_the_gil():
+@pytest.fixture(scope="module")
+def kernels():
     names = [
         module.name for module in pkgutil.walk_packages(fatigue_tasks.__path__, "fatigue_tasks.")
     ]
     members = [member for name in names for member in vars(importlib.import_module(name)).values()]
-    options = [member.targetoptions for member in members if isinstance(member, Dispatcher)]
+    return {member for member in members if isinstance(member, Dispatcher)}
+
+
+def test_every_kernel_releases_the_gil(kernels):
+    options = [kernel.targetoptions for kernel in kernels]
     assert len(options) > 20
     assert all(own.get("nogil") or own.get("inline") == "always" for own in options)
+
+
+def test_kernels_that_others_call_round_as_written(kernels):
+    """Or a kernel that was just compiled gives other last digits than one from the cache."""
+    called = {name for kernel in kernels for name in kernel.py_func.__code__.co_names}
+    free = [k for k in kernels if {"contract", "reassoc"} & k.targetoptions.get("fastmath", set())]
+    assert {kernel.__name__ for kernel in free} & called == {"largest_magnitude"}  # only compares
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@
 import math
 
 from fatigue_tasks.arrays import Floats, Singles
-from fatigue_tasks.jit import inlined, kernel, vector_kernel
+from fatigue_tasks.jit import inlined, kernel, multiply_add
 
 
 @inlined
@@ -37,10 +37,11 @@ def project(stress: Singles, first: int, samples: int, normal: Floats, traction:
         _combine(stress, first, weights, traction[row, :samples])
 
 
-@vector_kernel
+@kernel
 def _combine(stress: Singles, first: int, weights: tuple[float, ...], out: Floats) -> None:
     xx, yy, zz = stress[0, first:], stress[1, first:], stress[2, first:]
     xy, xz, yz = stress[3, first:], stress[4, first:], stress[5, first:]
     a, b, c, d, e, f = weights
     for t in range(out.size):
-        out[t] = a * xx[t] + b * yy[t] + c * zz[t] + d * xy[t] + e * xz[t] + f * yz[t]
+        direct = multiply_add(c, zz[t], multiply_add(b, yy[t], a * xx[t]))
+        out[t] = multiply_add(f, yz[t], multiply_add(e, xz[t], multiply_add(d, xy[t], direct)))

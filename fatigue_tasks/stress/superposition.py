@@ -3,7 +3,7 @@
 import numpy as np
 
 from fatigue_tasks.arrays import Floats, Integers, Singles
-from fatigue_tasks.jit import kernel
+from fatigue_tasks.jit import kernel, multiply_add
 
 _TILE = 512  # samples; a tile of loads stays in the first-level cache
 _GROUP = 6  # terms summed in registers: the three forces and three moments of a section
@@ -40,7 +40,7 @@ def superpose(loads: Singles, rows: Integers, unit: Floats, steady: Floats, out:
                     rest[t] = keep * rest[t] + factor * changes[term, t]
             a, b, c, d, e, f = own[0], own[1], own[2], own[3], own[4], own[5]
             for t in range(size):
-                change = rest[t] + a * changes[0, t] + b * changes[1, t] + c * changes[2, t]
-                target[t] = (
-                    change + d * changes[3, t] + e * changes[4, t] + f * changes[5, t] + base
-                )
+                change = multiply_add(b, changes[1, t], multiply_add(a, changes[0, t], rest[t]))
+                change = multiply_add(d, changes[3, t], multiply_add(c, changes[2, t], change))
+                change = multiply_add(f, changes[5, t], multiply_add(e, changes[4, t], change))
+                target[t] = change + base
