@@ -33,6 +33,8 @@ def block(self, elements, names):
     done, begun = finished(output), len(computed(output)[0])
     with Path(f"{output}.log").open("a") as log:
         log.write("".join(f"{e} {'again' if e in done else 'new'}\n" for e in elements))
+    if Path(f"{output}.hold").exists():
+        time.sleep(0.15)  # real tasks are slower than the scheduler
     while _is_held(output, begun):
         time.sleep(0.02)
     return _block(self, elements, names)

@@ -65,6 +65,18 @@ def test_the_client_is_killed_at_twenty_seeded_moments(tmp_path, clean, client):
     assert partly_done >= 3
 
 
+def test_blocks_are_kept_while_others_wait(tmp_path, client):
+    study, output = write_study(tmp_path, labels=[f"e{i}" for i in range(24)]), tmp_path / "out"
+    gate = spy.hold(output, 24)  # half of the work, as each element is read for two methods
+    with ThreadPoolExecutor() as pool:
+        run = pool.submit(ft.run, study, output, client=client)
+        try:
+            services.until(lambda: len(spy.finished(output)) >= 6, 60)
+        finally:
+            gate.unlink()
+        run.result()
+
+
 class FullDisk:
     """Once it is full, opening a file for writing gives one on which every write fails."""
 

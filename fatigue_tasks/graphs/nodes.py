@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
+from dask.base import annotate
 from dask.delayed import Delayed, delayed
 
 from fatigue_tasks.errors import RunError
@@ -23,15 +24,34 @@ def unique(name: str) -> str:
 
 
 def shared(value: object) -> Delayed:
-    """A value that stands in the graph once, however many tasks use it."""
-    return delayed(value, name=unique("settings"), traverse=False)  # type: ignore[no-any-return]
+    """A value that stands in the graph once, however many tasks use it.
+
+    It is a task in a group of its own. The scheduler would hold plain data, or a large group, back
+    while the workers are busy, and with it the tasks that keep the results.
+    """
+    task = delayed(_Value(value).get, name="settings")
+    return task(dask_key_name=(unique("settings"), 0))  # type: ignore[no-any-return]
+
+
+class _Value:
+    def __init__(self, value: object) -> None:
+        self._value = value
+
+    def get(self) -> object:
+        return self._value
 
 
 def fan_out(name: str, function: Callable[..., Any], *columns: Sequence[Any]) -> list[Delayed]:
-    """One task per row of arguments. The dashboard shows them under `name`."""
+    """One task per row of arguments. The dashboard shows them under `name`.
+
+    Earlier rows go first, so that a block is finished and kept before later ones are begun.
+    """
     group, task = unique(name), delayed(_OnWorker(function).call, name=name)
-    rows = zip(*columns, strict=True)
-    return [task(*row, dask_key_name=(group, i)) for i, row in enumerate(rows)]
+    tasks = []
+    for number, row in enumerate(zip(*columns, strict=True)):
+        with annotate(priority=-number):
+            tasks.append(task(*row, dask_key_name=(group, number)))
+    return tasks
 
 
 class _OnWorker:
