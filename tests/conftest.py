@@ -1,3 +1,4 @@
+import gc
 import ipaddress
 import os
 import sys
@@ -91,6 +92,21 @@ def clean(tmp_path_factory, client):
     study = write_study(folder, labels=["<b>x</b>", *"bcdefgh"])
     results = ft.run(study, folder / "out", client=client)
     return CleanRun(study, results, (folder / "out/elements.csv").read_bytes())
+
+
+@pytest.fixture
+def run_on(tmp_path, clean, in_process):
+    """Runs the clean study on the cluster that a cluster file's text describes."""
+
+    def call(text, *flags):
+        (tmp_path / "cluster.toml").write_text(text)
+        output = ["--output", tmp_path / "out"]
+        return in_process(
+            "run", clean.study, *output, "--cluster", tmp_path / "cluster.toml", *flags
+        )
+
+    yield call
+    gc.collect()
 
 
 @pytest.fixture

@@ -2,6 +2,7 @@
 
 import base64
 import contextlib
+import functools
 import io
 import logging
 import os
@@ -43,6 +44,8 @@ class MockAws:
         self.fault = lambda request: None  # or a status and an error code
         self.requests = []
         self._moto = DomainDispatcherApplication(create_backend_app)
+        # moto lists its own modules on disk for every request.
+        self._moto.get_backend_for_host = functools.cache(self._moto.get_backend_for_host)
         session = botocore.session.get_session()
         self.s3, self.ec2, self.iam = map(session.create_client, ("s3", "ec2", "iam"))
 

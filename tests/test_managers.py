@@ -1,23 +1,21 @@
-"""Cluster files, and dask's managers with a real sshd and a real Slurm."""
+"""dask's cluster managers, with a real sshd and a real Slurm."""
 
 import contextlib
-import gc
+import copy
 import getpass
 import os
 import re
 import shutil
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
+import dask
 import psutil
 import pytest
 import services
-import yaml
+from builders import LOOPBACK
 
-import fatigue_tasks as ft
-from fatigue_tasks.clusters.file import Ec2, read_cluster
 from fatigue_tasks.jobs import elements
 
 pytestmark = [
@@ -26,12 +24,6 @@ pytestmark = [
     pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning"),
     pytest.mark.filterwarnings("ignore::ResourceWarning"),
 ]
-DEPLOY = Path(__file__).parent.parent / "deploy"
-LOOPBACK = """
-[options.scheduler_options]
-host = "127.0.0.1"
-port = 0
-"""
 SLURM = """
 ClusterName=test
 SlurmctldHost=localhost(127.0.0.1)
@@ -57,19 +49,6 @@ PartitionName=main Nodes=localhost Default=YES State=UP
 def program(name):
     found = shutil.which(name, path=f"{os.environ['PATH']}:/usr/sbin")
     return found or pytest.skip(f"{name} is not installed")
-
-
-@pytest.fixture
-def run(tmp_path, clean, in_process):
-    def call(text, *flags):
-        (tmp_path / "cluster.toml").write_text(text)
-        output = ["--output", tmp_path / "out"]
-        return in_process(
-            "run", clean.study, *output, "--cluster", tmp_path / "cluster.toml", *flags
-        )
-
-    yield call
-    gc.collect()
 
 
 @pytest.fixture
@@ -144,7 +123,7 @@ def slurm(monkeypatch):
         yield
 
 
-def test_the_main_job_through_ssh(tmp_path, sshd, run, clean, midway, capsys):
+def test_the_main_job_through_ssh(tmp_path, sshd, run_on, clean, midway, capsys):
     remote = []
 
     def inspect(client):
@@ -154,7 +133,7 @@ def test_the_main_job_through_ssh(tmp_path, sshd, run, clean, midway, capsys):
         assert "Bokeh" in services.fetch(re.search(r"Dashboard: (\S+)", capsys.readouterr().err)[1])
 
     midway(inspect)
-    code, _, err = run(sshd.cluster_file)
+    code, _, err = run_on(sshd.cluster_file)
     assert code == 0, err
     clean.assert_matched_by(tmp_path / "out")
     assert len(remote) >= 3
@@ -167,8 +146,8 @@ def is_alive(process):
     return False
 
 
-def test_an_ssh_login_that_fails(sshd, run):
-    code, _, err = run(sshd.cluster_file.replace('/user"', '/host"'))
+def test_an_ssh_login_that_fails(sshd, run_on):
+    code, _, err = run_on(sshd.cluster_file.replace('/user"', '/host"'))
     assert code == 2
     assert re.search("Permission denied.*without a prompt", err)
 
@@ -188,47 +167,41 @@ def slurm_file(tmp_path, more=""):
 
 
 @pytest.mark.usefixtures("slurm")
-def test_the_main_job_on_slurm(tmp_path, run, clean, midway):
+def test_the_main_job_on_slurm(tmp_path, run_on, clean, midway):
     def inspect(client):
         ((address, job),) = client.run(os.getenv, "SLURM_JOB_ID").items()
         assert address.startswith("tls://127.0.0.1:")
         assert subprocess.check_output(["squeue", "-ho", "%i"], text=True).split() == [job]
 
-    code, _, err = run(slurm_file(tmp_path, 'queue = "misspelt"'))
+    code, _, err = run_on(slurm_file(tmp_path, 'queue = "misspelt"'))
     assert code == 2
     assert "invalid partition specified: misspelt" in err
 
     midway(inspect)
-    code, _, err = run(slurm_file(tmp_path))
+    code, _, err = run_on(slurm_file(tmp_path))
     assert code == 0, err
     clean.assert_matched_by(tmp_path / "out")
     services.until(lambda: not subprocess.check_output(["squeue", "-h"]))
 
     broken = slurm_file(tmp_path, 'python = "/bin/false"').replace("2 min", "1 s")
-    code, _, err = run(broken, "--overwrite")
+    code, _, err = run_on(broken, "--overwrite")
     assert code == 1
     assert "no workers for 1 s" in err
 
 
-@pytest.mark.parametrize(
-    ("name", "line"),
-    [("slurm", "#SBATCH --cpus-per-task=32"), ("pbs", "#PBS -l select=1:ncpus=32")],
-)
-def test_the_job_scripts(run, name, line):
-    code, out, err = run(
-        (DEPLOY / f"{name}.toml").read_text().replace("log_dir", "#") + LOOPBACK, "--dry-run"
-    )
-    assert code == 0, err
-    assert line in out
-    assert re.search(rf"{sys.executable} .* tls://127.0.0.1:.* --nthreads 1 .*--nworkers 32", out)
-    assert '"dashboard_address": "127.0.0.1:' in out
+@pytest.fixture
+def own_configuration():
+    """dask-cloudprovider leaves its TLS settings in dask's configuration."""
+    with dask.config.set(distributed=copy.deepcopy(dask.config.get("distributed"))):
+        yield
 
 
-def test_dask_cloudprovider_by_class_name(tmp_path, aws, run, clean, midway):
+@pytest.mark.usefixtures("own_configuration")
+def test_dask_cloudprovider_by_class_name(tmp_path, aws, run_on, clean, midway):
     group = aws.ec2.create_security_group(GroupName="mine", Description="mine")["GroupId"]
     midway(lambda client: seen.extend(aws.machines()))
     seen = []
-    code, _, err = run(
+    code, _, err = run_on(
         f"""
         manager = "mock_provider.LoopbackCluster"
         workers = 1
@@ -247,55 +220,3 @@ def test_dask_cloudprovider_by_class_name(tmp_path, aws, run, clean, midway):
     clean.assert_matched_by(tmp_path / "out")
     assert len(seen) == 2
     assert aws.machines() == []
-
-
-def test_a_dry_run_hides_secrets(run):
-    text = (DEPLOY / "ssh.toml").read_text() + 'connect_options = [{ password = "hunter2" }]'
-    code, out, _ = run(text, "--dry-run")
-    assert code == 0
-    assert "node2.example" in out
-    assert "hunter2" not in out
-
-
-def test_the_shipped_files(tmp_path):
-    assert len([read_cluster(str(path)) for path in DEPLOY.glob("*.toml")]) == 5
-    text = (DEPLOY / "ec2.toml").read_text()
-    assert all(re.search(rf"^(# )?{key} = ", text, re.MULTILINE) for key in Ec2.model_fields)
-    defaults = re.sub(r"(?m)^# (\w+ = )", r"\1", text.partition("# Without these")[0])
-    (tmp_path / "defaults.toml").write_text(defaults)
-    assert read_cluster(str(tmp_path / "defaults.toml")) == read_cluster(str(DEPLOY / "ec2.toml"))
-    cluster, _ = yaml.safe_load_all((DEPLOY / "kubernetes.yaml").read_text())
-    assert cluster["spec"]["scheduler"]["service"]["type"] == "ClusterIP"
-    assert cluster["spec"]["worker"]["spec"]["containers"][0]["image"].endswith(ft.__version__)
-
-
-EC2 = (DEPLOY / "ec2.toml").read_text()
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ('manager = "slrum"', "Did you mean 'slurm'"),
-        ('manager = "Slurm"', "exactly one of jobs, workers"),
-        ('manager = "slurm"\njobs = 1\ncores = 2', "under [options]"),
-        ('manager = "slurm"\njobs = 1', "cores and memory"),
-        ('manager = "ssh"\nworkers = 2', "options.hosts"),
-        ('manager = "no_such.Cluster"', "No module named 'no_such'. Install"),
-        ('manager = "distributed.Nothing"', "Nothing"),
-        ('manager = "dask_cloudprovider.aws.EC2Cluster"', "whole internet"),
-        ("jobs = 1", "manager is missing"),
-        (EC2.replace("203.0.113.7/32", "0.0.0.0/0"), "much of the internet"),
-        (EC2.replace("203.0.113.7/32", "128.0.0.0/1"), "much of the internet"),
-        (EC2.replace("203.0.113.7/32", "my laptop"), "Name the IPv4 address"),
-        (EC2.replace("\nallow", "\n#"), "allow is missing"),
-        (EC2.replace("s3://my-bucket/", "my-bucket/"), "should look like s3://"),
-        (EC2 + "lifetime = 6", "lifetime"),
-        (EC2 + "private = true", "needs a subnet"),
-        (EC2 + "spott = true", "Did you mean 'spot'"),
-    ],
-    ids=lambda value: value[-20:],
-)
-def test_mistakes_in_a_cluster_file(run, text, message):
-    code, out, err = run(text)
-    assert (code, out) == (2, "")
-    assert message in err

@@ -9,6 +9,7 @@ import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
+import dask
 import pytest
 import services
 import spy
@@ -108,6 +109,18 @@ def test_a_client_without_the_certificate_is_refused(
         )
         assert (code, out) == (2, "")
         assert message in err
+
+
+def test_a_local_cluster_follows_a_configuration_that_asks_for_tls(tmp_path):
+    _, certificate, *_, key = tls_flags(tmp_path)
+    own = {"cert": certificate, "key": key}
+    tls = {"ca-file": certificate, "scheduler": own, "worker": own, "client": own}
+    settings = {f"distributed.comm.tls.{name}": value for name, value in tls.items()}
+    with (
+        dask.config.set(settings | {"distributed.comm.require-encryption": True}),
+        connect.local_client(1, processes=False) as client,
+    ):
+        assert client.scheduler.address.startswith("tls://127.0.0.1:")
 
 
 def test_a_worker_is_killed(tmp_path, cluster, clean):

@@ -37,7 +37,7 @@ def local_client(workers: int | None = None, processes: bool = True) -> Iterator
             threads_per_worker=1 if processes else count,
             processes=processes,
             host=LOOPBACK,
-            protocol="tcp://",
+            protocol="tls://" if Security().require_encryption else "tcp://",
             dashboard_address=dashboard_address(),
             worker_dashboard_address=None,
             # A task's error reaches the user as a message; the worker need not print it too.
