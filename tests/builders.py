@@ -17,11 +17,6 @@ from fatigue_tasks.planes.fast.search import FastSearch
 from fatigue_tasks.planes.paths import Paths
 from fatigue_tasks.wind.rotor import section_loads
 
-LOOPBACK = """
-[options.scheduler_options]
-host = "127.0.0.1"
-port = 0
-"""
 CURVE = PowerLaw(amplitude=20.0, cycles=1.0, slope=10.0)
 SITE = {"weibull_scale": 10.2, "weibull_shape": 2.2, "years": 20}
 MATERIAL = {"sn_curve": {"amplitude": "20 MPa", "cycles": 1, "slope": 10}, "findley_k": 0.4}

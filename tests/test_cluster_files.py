@@ -6,17 +6,12 @@ from pathlib import Path
 
 import pytest
 import yaml
-from builders import LOOPBACK
+from cluster_files import LOOPBACK, MANAGER_WARNINGS
 
 import fatigue_tasks as ft
 from fatigue_tasks.clusters.file import Ec2, read_cluster
 
-pytestmark = [
-    pytest.mark.filterwarnings("ignore::cryptography.utils.CryptographyDeprecationWarning"),
-    # A manager that fails to start leaves itself unclosed.
-    pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning"),
-    pytest.mark.filterwarnings("ignore::ResourceWarning"),
-]
+pytestmark = MANAGER_WARNINGS
 DEPLOY = Path(__file__).parent.parent / "deploy"
 
 

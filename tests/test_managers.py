@@ -14,16 +14,11 @@ import dask
 import psutil
 import pytest
 import services
-from builders import LOOPBACK
+from cluster_files import LOOPBACK, MANAGER_WARNINGS
 
 from fatigue_tasks.jobs import elements
 
-pytestmark = [
-    pytest.mark.filterwarnings("ignore::cryptography.utils.CryptographyDeprecationWarning"),
-    # A manager that fails to start leaves itself unclosed.
-    pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning"),
-    pytest.mark.filterwarnings("ignore::ResourceWarning"),
-]
+pytestmark = MANAGER_WARNINGS
 SLURM = """
 ClusterName=test
 SlurmctldHost=localhost(127.0.0.1)
