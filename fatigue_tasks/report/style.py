@@ -1,0 +1,35 @@
+"""What all figures share. Made without pyplot, they need no screen and leave no state."""
+
+import io
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from fatigue_tasks.stores.places import write_whole
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+
+
+def new_figure(
+    rows: int = 1, columns: int = 1, size: tuple[float, float] = (6.4, 4.0), **options: Any
+) -> tuple[Figure, Any]:
+    """A figure and its axes, as `Figure.subplots` gives them. `size` is in inches."""
+    figure = Figure(figsize=size, layout="constrained")
+    axes = figure.subplots(rows, columns, **options)
+    for panel in figure.axes:
+        panel.set_prop_cycle(color=COLOURS)
+        panel.grid(alpha=0.25)
+    return figure, axes
+
+
+def literal(text: object) -> str:
+    """A user's text, which matplotlib must not read as a formula."""
+    return str(text).replace("$", r"\$")
+
+
+def save(figure: Figure, location: str) -> None:
+    """As PNG or SVG, by the ending of the path or URL."""
+    content = io.BytesIO()
+    figure.savefig(content, format=location.rpartition(".")[2], dpi=130)
+    write_whole(location, content.getvalue())
