@@ -1,0 +1,76 @@
+"""The panel method as an aerodynamic model."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fatigue_tasks.aeroelastic.base import Airflow
+from fatigue_tasks.aeroelastic.panels.body import Points, body_of, naca_outline
+from fatigue_tasks.aeroelastic.panels.march import Trace, march
+from fatigue_tasks.aeroelastic.panels.wake import Wake
+from fatigue_tasks.aeroelastic.section import Pair, Section, State, Structure
+from fatigue_tasks.arrays import Floats
+
+STEP = 0.1  # of tau
+_PROBE_PERIODS = 10
+_PROBE_PITCH = 1e-4
+
+
+@dataclass(frozen=True)
+class Panels:
+    """`spacing` is the gap between merged vortices over their age; 0 merges none."""
+
+    panels: int = 100
+    spacing: float = 0.05
+
+    def motion(self, section: Section, reduced_speed: float, air: Airflow, start: State) -> Floats:
+        states = np.zeros((air.samples, 4))
+        states[0] = start
+        outline = naca_outline(section.thickness, self.panels)
+        return self._march(outline, section.at(reduced_speed), True, air, states)[0].states
+
+    def driven(
+        self, outline: Points, axis: float, air: Airflow, states: Floats
+    ) -> tuple[Trace, Wake]:
+        """The loads on any profile in a given motion about `axis`, and the wake at its end."""
+        rigid = Structure(*[0.0] * len(Structure._fields))._replace(axis=float(axis))
+        return self._march(outline, rigid, False, air, np.array(states, float, order="C"))
+
+    def oscillated(
+        self,
+        outline: Points,
+        axis: float,
+        frequency: float,
+        amplitudes: Pair,
+        periods: float,
+        step: float = STEP,
+    ) -> tuple[Trace, Wake]:
+        """Driven in steady air by pitch and plunge that go as sin(frequency * tau)."""
+        air = Airflow.steady(periods * 2 * math.pi / frequency, step)
+        phases = frequency * step * np.arange(air.samples)
+        waves = np.column_stack([np.sin(phases), frequency * np.cos(phases)])
+        return self.driven(outline, axis, air, np.kron(amplitudes, waves))
+
+    def growth_rate(self, section: Section, reduced_speed: float) -> float:
+        """From a small free motion: the linear map that best takes each state to a later one."""
+        linear = replace(section, beta_alpha=0.0, beta_epsilon=0.0)
+        fastest = linear.frequency_bound(reduced_speed)
+        duration = _PROBE_PERIODS * 2 * math.pi * reduced_speed
+        air = Airflow.steady(duration, min(STEP, 0.1 / fastest))
+        states = self.motion(linear, reduced_speed, air, (_PROBE_PITCH, 0.0, 0.0, 0.0))
+        if len(states) < air.samples:
+            return math.log(1 / _PROBE_PITCH) / (len(states) * air.step)
+        late, lag = states[len(states) // 2 :], round(1 / fastest / air.step)
+        onward = np.linalg.lstsq(late[:-lag], late[lag:], rcond=1e-3)[0]
+        return math.log(abs(np.linalg.eigvals(onward)).max()) / (lag * air.step)
+
+    def _march(
+        self, outline: Points, structure: Structure, free: bool, air: Airflow, states: Floats
+    ) -> tuple[Trace, Wake]:
+        body, wake = body_of(outline, structure.axis), Wake.with_room(air.samples)
+        trace = Trace(states, *np.zeros((3, air.samples)))
+        speeds, options = air.speed[::2].copy(), (float(air.step), float(self.spacing))
+        rows, vortices = march(body, structure, free, speeds, *options, wake, trace)
+        sound = Trace._make(part[:rows] for part in trace)
+        return sound, Wake._make(part[:vortices] for part in wake)
