@@ -1,6 +1,7 @@
 """What the product says when it cannot go on."""
 
-from collections.abc import Iterable
+import contextlib
+from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
 
 
@@ -14,6 +15,31 @@ class RunError(RuntimeError):
 
 class FatigueWarning(UserWarning):
     """The numbers are computed as asked, but something about them deserves a look."""
+
+
+class Problems:
+    """Collects what is wrong, so that a user learns all of it at once."""
+
+    def __init__(self, most: int = 10) -> None:
+        self._lines: dict[str, None] = {}
+        self._most = most
+
+    def add(self, message: str) -> None:
+        self._lines.update(dict.fromkeys(message.splitlines()))
+
+    @contextlib.contextmanager
+    def caught(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.add(str(error))
+
+    def raise_any(self) -> None:
+        lines = list(self._lines)
+        if len(lines) > self._most + 1:
+            lines[self._most :] = [f"{len(lines) - self._most} more problems follow these."]
+        if lines:
+            raise InputError("\n".join(lines))
 
 
 def install(extra: str) -> str:

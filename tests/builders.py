@@ -1,11 +1,13 @@
 """Small inputs for tests, and short ways to call the kernels."""
 
 import inspect
+import io
 import struct
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+import openpyxl
 import xarray as xr
 
 from fatigue_tasks.counting.wang_brown import count_half_cycles, room_for
@@ -133,6 +135,17 @@ def outb_bytes(file_id, names, units, values, step=0.1, start=0.0, scales=None):
         (values.T.astype("<f8") if file_id == 3 else (2 * values.T + 10).astype("<i2")).tobytes()
     )
     return b"".join(parts)
+
+
+def workbook(**sheets):
+    """An xlsx file with these rows on each sheet."""
+    book, content = openpyxl.Workbook(write_only=True), io.BytesIO()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(content)
+    return content.getvalue()
 
 
 def unit_tensors(elements):

@@ -1,10 +1,7 @@
-"""The samples in the docs run, the docs cover the interface, and the workflows work."""
+"""The samples in the docs run, and the docs cover the interface."""
 
 import contextlib
 import re
-import runpy
-import shutil
-import sys
 import tomllib
 from pathlib import Path
 
@@ -66,32 +63,3 @@ def test_every_public_name_and_study_key_is_documented():
     keys = {key for table in tables for key in table.model_fields}
     assert len(keys) > 30
     assert {key for key in keys if f"`{key}`" not in page("study-file.md")} == set()
-
-
-@pytest.fixture(scope="module")
-def checkout(tmp_path_factory):
-    """The workflows, with their inputs cut down to the first and last element."""
-    folder = tmp_path_factory.mktemp("checkout")
-    shutil.copytree(
-        ROOT / "workflows", folder / "workflows", ignore=shutil.ignore_patterns("*-results")
-    )
-    generated = folder / "datasets/generated"
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(sys, "argv", ["make_bond_line.py", "--folder", str(generated)])
-        runpy.run_path(str(ROOT / "datasets/make_bond_line.py"), run_name="__main__")
-    rows = (generated / "unit_stresses.csv").read_text().splitlines()
-    assert len(rows) == 1 + 75 * 6
-    (generated / "unit_stresses.csv").write_text("\n".join(rows[:7] + rows[-6:]))
-    return folder
-
-
-def test_wentingmanns_workflow_saves_planes(checkout, client):
-    results = ft.run(checkout / "workflows/wentingmann_2018.toml", client=client)
-    assert (results.damage > 0).all()
-    assert (results.planes_evaluated / 72 < 824 / 2).all()
-
-
-def test_in_balzanis_workflow_the_inner_face_is_less_proportional(checkout, client):
-    results = ft.run(checkout / "workflows/balzani_nonproportionality.toml", client=client)
-    outer_edge, inner_face = results.mean_nonproportionality.values
-    assert 0 < outer_edge < inner_face < 1

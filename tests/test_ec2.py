@@ -17,6 +17,7 @@ from mock_aws import Hypervisor
 import fatigue_tasks as ft
 from fatigue_tasks.clusters.ec2 import account, boot, fleet, launch
 from fatigue_tasks.jobs import cloud, elements
+from fatigue_tasks.readers.files import names_in
 from fatigue_tasks.stores import claims, places
 from fatigue_tasks.version import code_digest
 
@@ -230,7 +231,7 @@ def test_cleanup_removes_what_dead_runs_left_and_nothing_else(
         assert "Use 'fatigue-tasks cleanup'" in run()[2]
     left = aws.everything()
     assert len(left) == 5
-    work = f"{bucket}/work/{places.names_in(f'{bucket}/work')[0]}"
+    work = f"{bucket}/work/{names_in(f'{bucket}/work')[0]}"
     places.write_file(f"{bucket}/work/notes.txt", b"mine")
     image = launches(aws)[0]["ImageId"]
     (foreign,) = aws.ec2.run_instances(ImageId=image, MinCount=1, MaxCount=1)["Instances"]

@@ -5,7 +5,9 @@ from numpy.testing import assert_allclose
 from openfast_io.FAST_output_reader import FASTOutputFile
 
 from fatigue_tasks import InputError
-from fatigue_tasks.readers.loads import FORMATS, read_loads
+from fatigue_tasks.readers.load_files import open_recording
+from fatigue_tasks.readers.load_formats.openfast_binary import read_openfast_binary
+from fatigue_tasks.readers.loads import LoadFile, LoadRequest
 
 NAMES, UNITS = ["Mx", "Fz"], ["kN·m", "N"]
 VALUES = np.array([[0, 5, -2.5, 0, 1, 0, 3, 4], [1, 2, 3, 4, 5, 6, 7, 8.0]])
@@ -16,7 +18,7 @@ TEXT = out_text(NAMES, UNITS, VALUES, start=60)
 def read(folder, content, wanted=WANTED, skip=0.0):
     path = folder / ("run.out" if isinstance(content, str) else "run.outb")
     path.write_bytes(content.encode() if isinstance(content, str) else content)
-    return read_loads(str(path), wanted, skip)
+    return LoadFile(str(path), LoadRequest(wanted, skip)).history()
 
 
 @pytest.mark.parametrize("file_id", [1, 2, 3, 4, None])
@@ -86,7 +88,7 @@ LINES = TEXT.splitlines(keepends=True)
         (TEXT.replace("kN·m", "kpm"), "channel Mx: .* not a known unit"),
         (TEXT[:-24], "cut off: line 13 has 2 values"),
         (TEXT[:-3], "cut off in its last line"),
-        ("".join(LINES[:5]), "cut off after its header"),
+        ("".join(LINES[:5]), "cut off before its first row"),
         ("".join(LINES[:6]), "under two time steps"),
         ("".join(LINES[:7] + LINES[10:]), r"jumps from 60\.1 s to 60\.5 s"),
         ("".join(LINES + LINES[5:]), r"does not advance after 60\.7 s"),
@@ -113,7 +115,7 @@ def test_a_damaged_header_is_refused_or_leaves_the_shape(random, file_id):
     content = bytearray(outb_bytes(file_id, NAMES, UNITS, VALUES))
     content[place : place + len(noise)] = noise
     try:
-        recording = FORMATS[".outb"](bytes(content))
+        recording = read_openfast_binary(bytes(content))
     except InputError:
         return
     assert recording.values(1).shape == recording.time.shape
@@ -121,7 +123,7 @@ def test_a_damaged_header_is_refused_or_leaves_the_shape(random, file_id):
 
 
 def recording_of(path):
-    return FORMATS[path.suffix](path.read_bytes())
+    return open_recording(str(path))[0]
 
 
 def as_matrix(recording):
@@ -148,7 +150,7 @@ def test_real_files_agree_with_openfast_io(test_data, name):
 def test_a_real_fast_6_text_file_agrees_with_numpy(test_data):
     path = test_data / "loads/openfast/DLC2.3_1.out"
     expected = np.genfromtxt(path, skip_header=8, encoding="latin-1")
-    history = read_loads(str(path), {"RootMyc1": "N*m"}, 0.0)
+    history = LoadFile(str(path), LoadRequest({"RootMyc1": "N*m"})).history()
     assert expected.shape == (1201, 133)
     assert_allclose(
         history.values[0], 1e3 * expected[:, recording_of(path).names.index("RootMyc1")], rtol=1e-7

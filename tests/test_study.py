@@ -96,7 +96,7 @@ def test_a_rayleigh_site(tmp_path, line):
         (GATE, 'residue = "full"', "'half' or 'repeat', not 'full'"),
         ('cases = "cases.csv"', 'store = "a"\nskip = "1 s"', "skip acts when files are ingested"),
         ('unit_loads = "unit.csv"', 'histories = "a"', r"\[loads\] does nothing"),
-        ('[loads]\ncases = "cases.csv"', "", r"needs a \[loads\] table"),
+        ('[loads]\ncases = "cases.csv"', "", r"need a \[loads\] table"),
     ],
 )
 def test_refused(tmp_path, old, new, message):

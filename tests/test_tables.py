@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
+from builders import workbook
 from numpy.testing import assert_allclose
 
 from fatigue_tasks import FatigueWarning, InputError, read_unit_stresses
@@ -46,7 +47,10 @@ def test_unit_stresses_are_per_base_unit_and_labels_stay(tmp_path):
 SAVED = {
     "byte-order mark": CLEAN.encode("utf-8-sig"),
     "UTF-16 with tabs": CLEAN.replace(",", "\t").encode("utf-16"),
-    "Windows": CLEAN.replace("\n", "\r\n").encode("cp1252"),
+    "Windows": CLEAN.replace("\n", "\r\n"),
+    "a delimiter line": "sep=;\n" + CLEAN.replace(",", ";"),
+    "units after a slash": CLEAN.replace("sxx", "Sxx / MPa").replace("syy", "syy_MPa"),
+    "a repeated header": CLEAN.replace("007,fx", f"{HEADER}\n007,fx"),
     "old Mac": CLEAN.replace("\n", "\r"),
     "semicolons and decimal commas": CLEAN.replace(",", ";").replace(".", ","),
     "quoted decimal commas": CLEAN.replace(",1.5,", ',"1,5",'),
@@ -56,7 +60,6 @@ SAVED = {
     "trailing commas": CLEAN.replace("\n", ",,\n"),
     "Fortran exponent": CLEAN.replace("1e-3", "1.0D-03"),
     "a row of units": CLEAN.replace(HEADER, HEADER + "\n-,-,-" + ",[MPa]" * 6),
-    "two encodings": CLEAN.encode().replace("Ö".encode(), b"\xd6", 1),
     "a decomposed accent": CLEAN.replace("Ö", "O\u0308", 1),
     "comment": CLEAN + "# checked\n",
 }
@@ -65,6 +68,52 @@ SAVED = {
 @pytest.mark.parametrize("name", SAVED)
 def test_tables_as_people_save_them(tmp_path, name):
     xr.testing.assert_equal(read(tmp_path, SAVED[name]), read(tmp_path, CLEAN))
+
+
+@pytest.mark.parametrize(
+    ("label", "page"),
+    [("Öse", "cp1252"), ("Лопасть", "cp1251"), ("叶片后缘胶层", "gbk"), ("ブレード後縁", "cp932")],
+)
+def test_a_code_page_is_recognised_and_the_guess_is_told(tmp_path, label, page):
+    with pytest.warns(FatigueWarning, match=f"does not state its encoding.*{label}"):
+        table = read(tmp_path, CLEAN.replace("Öse", label).encode(page))
+    assert table.element.values.tolist() == [label, "007"]
+
+
+def test_a_file_may_mix_two_encodings(tmp_path):
+    with pytest.warns(FatigueWarning, match="cp1252"):
+        table = read(tmp_path, CLEAN.encode().replace("Ö".encode(), b"\xd6", 1))
+    xr.testing.assert_equal(table, read(tmp_path, CLEAN))
+
+
+def test_a_workbook_gives_the_clean_result(tmp_path):
+    rows = [[], ["Unit loads, rev. 3"], *(line.split(",") for line in CLEAN.splitlines())]
+    rows[3][3:] = map(float, rows[3][3:])
+    book = tmp_path / "unit.xlsx"
+    book.write_bytes(workbook(Notes=[["by", "me"]], Stresses=rows))
+    xr.testing.assert_equal(read_unit_stresses(book, unit="MPa"), read(tmp_path, CLEAN))
+
+    book.write_bytes(workbook(Old=rows[:4], New=rows))
+    with pytest.raises(InputError, match=r"sheets Old, New\. Choose one: add #Old"):
+        read_unit_stresses(book, unit="MPa")
+    xr.testing.assert_equal(read_unit_stresses(f"{book}#new", unit="MPa"), read(tmp_path, CLEAN))
+
+
+@pytest.mark.parametrize("written", ['"1,234.5"', '"1 234,5"', "1'234.5"])
+def test_thousands_that_can_be_nothing_else(tmp_path, written):
+    table = read(tmp_path, f"{HEADER}\n1,F,1 N,{written},0,0,0,0,0\n")
+    assert table.unit_stress[0, 0, 0] == 1234.5
+
+
+@pytest.mark.parametrize("row", ["1.250;0;0", "1,234,567;1,250;0", "1.234,5;1.250;0"])
+def test_thousands_that_may_be_decimals_are_refused(tmp_path, row):
+    with pytest.raises(InputError, match=r"'1.250' may hold a decimal mark or a thousands"):
+        read(tmp_path, f"{HEADER.replace(',', ';')}\n1;F;1 N;{row};0;0;0\n")
+
+
+def test_all_bad_cells_are_named_at_once(tmp_path):
+    with pytest.raises(InputError, match=r"(?s)line 4: 'x' in the column sxx.*line 2: 'y'"):
+        read(tmp_path, CLEAN.replace(",-1,", ",x,").replace(",5,", ",y,"))
 
 
 def test_columns_are_found_by_name(tmp_path):
@@ -97,7 +146,7 @@ def test_a_column_that_is_not_used_is_noted(tmp_path):
         ("sxx", "sxx (Pa)", "gives sxx in Pa, but stresses.unit says MPa"),
         ("0.5 kN", "0 kN", "line 4: the load '0 kN' is zero"),
         ("0.5 kN", "0.5 kiloN", "line 4: 'kiloN' is not a known unit"),
-        ("10 N-mm", "10 N", "line 5: the load '10 N' is a force, but MX is elsewhere a moment"),
+        ("10 N-mm", "10 N", "line 5: the load is a force, but MX is elsewhere a moment"),
         ("constant,1", "constant,1 kN", "line 3: .* constant takes a pure number"),
         ("007,fx", "007,mx", "line 5: element 007 has a second row"),
         (HEADER, "", "no header row"),

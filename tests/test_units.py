@@ -38,7 +38,7 @@ def test_factors(unit, target, factor):
         ("20 kN", "a force, where a stress belongs"),
         ("20 mPa", "not a known unit"),
         ("20 MPa**99**99", "not a known unit"),
-        ("1,5 MPa", "decimal point"),
+        ("1,500 MPa", "decimal point"),
         ("1e999 MPa", "not a number"),
         ("MPa", "not a number with a unit"),
     ],

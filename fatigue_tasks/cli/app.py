@@ -84,7 +84,23 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
     from fatigue_tasks.examples.folders import write_templates
 
     study = write_templates(folder)
-    print(f"Wrote {study} and its two tables. Fill them in, then use 'fatigue-tasks run'.")
+    print(f"Wrote {study} and its two tables. Fill them in, then use 'fatigue-tasks check'.")
+
+
+@app.command()
+def channels(file: Annotated[str, typer.Argument(metavar="FILE", help="A load file.")]) -> None:
+    """List a load file's channels, with their units."""
+    from fatigue_tasks.cli import inspection
+
+    inspection.channels(file)
+
+
+@app.command()
+def check(study: Study) -> None:
+    """Read the inputs, list every problem, and say what a run would do and cost."""
+    from fatigue_tasks.cli import inspection
+
+    inspection.check(study)
 
 
 @app.command()

@@ -3,7 +3,7 @@
 import contextlib
 import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import timedelta
 
 import rich.console
@@ -26,6 +26,19 @@ def warn(notes: Iterable[str]) -> None:
         say(f"Warning: {note}")
 
 
+def aligned(rows: Sequence[Sequence[str]], left: Collection[int] = ()) -> list[str]:
+    """Columns are flush right, but for those in `left`. A file's text cannot steer the terminal."""
+    cells = [[cell if cell.isprintable() else repr(cell)[1:-1] for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return [
+        "  ".join(
+            (cell.ljust if place in left else cell.rjust)(widths[place])
+            for place, cell in enumerate(row)
+        ).rstrip()
+        for row in cells
+    ]
+
+
 def summary(results: xr.Dataset, folder: str) -> str:
     worst = element_table(results).head(_WORST_SHOWN)
     rows = [("element", "damage", "life [years]", "plane normal", "non-proportionality")]
@@ -39,12 +52,11 @@ def summary(results: xr.Dataset, folder: str) -> str:
         )
         for row in worst.to_dict("records")
     ]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     failing = int((results["damage"] >= 1).sum())
     return "\n".join(
         [
             f"Worst elements over {results.attrs['years']:g} years:",
-            *("  ".join(map(str.rjust, row, widths)) for row in rows),
+            *aligned(rows),
             f"{failing} of {results.sizes['element']} elements reach a damage of 1. The wind speed "
             f"bins cover {results.attrs['share_of_year']:.1%} of the year.",
             f"Results: {folder}",

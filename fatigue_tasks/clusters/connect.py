@@ -12,7 +12,8 @@ from dask.system import CPU_COUNT
 from distributed import Client, LocalCluster, Security
 
 from fatigue_tasks.errors import InputError
-from fatigue_tasks.readers.files import decode, locate, read_bytes
+from fatigue_tasks.readers.files import locate, read_bytes
+from fatigue_tasks.readers.text import decode
 from fatigue_tasks.stores.places import exists
 
 LOOPBACK = "127.0.0.1"

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, StrictBool, field_validator, model_
 from fatigue_tasks.errors import suggestion
 from fatigue_tasks.readers.files import locate
 from fatigue_tasks.study.fields import Seconds, Section
-from fatigue_tasks.study.file import read_toml
+from fatigue_tasks.study.toml import read_toml
 
 MANAGERS = {
     "slurm": "dask_jobqueue.SLURMCluster",

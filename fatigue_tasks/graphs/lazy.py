@@ -15,9 +15,10 @@ import xarray as xr
 from dask.delayed import Delayed
 
 from fatigue_tasks.arrays import AnyArray, Singles
+from fatigue_tasks.graphs.materials import Arrays
 from fatigue_tasks.graphs.nodes import fan_out, shared
 from fatigue_tasks.graphs.sources import GivenStresses
-from fatigue_tasks.graphs.tasks import Arrays, Blocks, blocks_of
+from fatigue_tasks.graphs.tasks import Blocks, blocks_of
 from fatigue_tasks.graphs.unit_stresses import UnitStresses
 from fatigue_tasks.stores.histories import DIMS, component_order, stress_scale
 from fatigue_tasks.stores.history_grid import HistoryGrid, labels, plain_text

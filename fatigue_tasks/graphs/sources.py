@@ -38,9 +38,10 @@ def read_once(source: Source | None) -> int | None:
 @dataclass(frozen=True)
 class StoredStresses:
     histories: StoredHistories
+    rows: Integers | None = None  # of the selected elements; all by default
 
     def block(self, elements: range, names: list[str]) -> StressBlock:
-        rows = np.array(elements)
+        rows = np.array(elements) if self.rows is None else self.rows[elements]
         return _ReadBlock(self.histories.reader(rows, [f"element {name}" for name in names]))
 
 

@@ -2,7 +2,7 @@
 
 import contextlib
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,19 +10,21 @@ import xarray as xr
 from dask.system import CPU_COUNT
 
 from fatigue_tasks.arrays import COMPONENTS
-from fatigue_tasks.errors import FatigueWarning
+from fatigue_tasks.errors import FatigueWarning, InputError
 from fatigue_tasks.graphs import lazy, tasks
 from fatigue_tasks.graphs.nodes import unique
 from fatigue_tasks.graphs.sources import StoredStresses, SuperposedStresses
 from fatigue_tasks.graphs.unit_stresses import UnitStresses
+from fatigue_tasks.models.sources import read_model
 from fatigue_tasks.readers.files import locate
-from fatigue_tasks.readers.unit_stresses import read_unit_stress_table
 from fatigue_tasks.stores.histories import DIMS, checked_array, open_histories, padding_note
 from fatigue_tasks.stores.history_grid import HistoryGrid
 from fatigue_tasks.study.file import PathLike
 from fatigue_tasks.study.material import Material
 from fatigue_tasks.study.methods import CriticalPlane, NonProportionality
+from fatigue_tasks.study.selection import Selection
 from fatigue_tasks.study.site import Site
+from fatigue_tasks.study.stresses import Stresses
 
 
 @contextlib.contextmanager
@@ -34,10 +36,24 @@ def warned() -> Iterator[list[str]]:
         warnings.warn(note, FatigueWarning, stacklevel=4)
 
 
-def read_unit_stresses(table: PathLike, *, unit: str | None = None) -> xr.Dataset:
-    """Read a table of stresses under unit loads. `unit` is that of its stresses, such as "MPa"."""
+def read_unit_stresses(
+    table: PathLike | Sequence[Mapping[str, Any]] | None = None,
+    *,
+    unit: str | None = None,
+    elements: Mapping[str, Any] | None = None,
+    **settings: Any,
+) -> xr.Dataset:
+    """Read stresses under unit loads. `unit` is that of the stresses, such as "MPa".
+
+    `table` is a study's `unit_loads`, `settings` are the other keys of its [stresses] table, and
+    `elements` holds the keys of [elements].
+    """
+    stresses = Stresses.checked({"unit_loads": table, "unit": unit, **settings}, "stresses")
+    if stresses.histories:
+        raise InputError("Stress histories are no unit stresses. Use open_stresses.")
+    selection = Selection.checked(elements or {}, "elements")
     with warned() as notes:
-        return read_unit_stress_table(locate(table), unit, notes)
+        return read_model(stresses, selection, {}, locate("."), notes).unit_stresses
 
 
 def open_loads(store: PathLike) -> xr.Dataset:

@@ -3,25 +3,24 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import xarray as xr
 from dask.delayed import Delayed
 
 from fatigue_tasks.arrays import AnyArray, Floats
+from fatigue_tasks.graphs.materials import Arrays, ByMaterial, call_by_material
 from fatigue_tasks.graphs.nodes import fan_out, shared
 from fatigue_tasks.graphs.sources import Source, read_once
 from fatigue_tasks.materials.miner import weighted_total
-from fatigue_tasks.planes.critical import Analysis, CriticalPlanes, critical_planes
+from fatigue_tasks.planes.critical import Analysis, critical_planes
 from fatigue_tasks.planes.fast.search import FastSearch
 from fatigue_tasks.planes.weber import weber_segments
 from fatigue_tasks.stores.history_grid import HISTORY_DIMS, HistoryGrid
 from fatigue_tasks.stress.block import StressBlock
 from fatigue_tasks.stress.nonproportionality import block_factors
 from fatigue_tasks.wind.weights import Climate, Weights, lifetime_weights
-
-Arrays: TypeAlias = dict[str, AnyArray]
 
 # Rough costs, which only size the blocks: no result depends on them.
 _SAMPLE_SECONDS = 12e-9  # on one plane
@@ -38,18 +37,24 @@ def element_blocks(
     elements: int, grid: HistoryGrid, analysis: Analysis | None, threads: int, source: Source | None
 ) -> list[range]:
     """Elements of one task share each read of the loads, and the cost of scheduling."""
+    seconds, planes = element_cost(grid, analysis)
+    size = min(_BLOCK_SECONDS / seconds, _BLOCK_HISTORIES / len(grid.positions))
+    if planes <= _SHARING_ELEMENTS:
+        size = max(size, _SHARING_ELEMENTS)
+    size = min(size, read_once(source) or size)
+    return blocks_of(elements, min(int(size), math.ceil(elements / _BLOCKS_PER_THREAD / threads)))
+
+
+def element_cost(grid: HistoryGrid, analysis: Analysis | None) -> tuple[float, int]:
+    """Roughly: seconds on one core, and how many full evaluations of a plane that is worth."""
     histories, search = len(grid.positions), analysis.search if analysis else None
     searches = histories if analysis and analysis.per_history else 1
     if isinstance(search, FastSearch):
         planes, setup = 4 if searches == 1 else 100, searches * _FAST_SEARCH_SECONDS
     else:
         planes, setup = len(weber_segments(search.degrees)) if search else 1, searches * 1e-3
-    seconds = planes * grid.samples.sum() * _SAMPLE_SECONDS + histories * _HISTORY_SECONDS + setup
-    size = min(_BLOCK_SECONDS / seconds, _BLOCK_HISTORIES / histories)
-    if planes <= _SHARING_ELEMENTS:
-        size = max(size, _SHARING_ELEMENTS)
-    size = min(size, read_once(source) or size)
-    return blocks_of(elements, min(int(size), math.ceil(elements / _BLOCKS_PER_THREAD / threads)))
+    counting = planes * float(grid.samples.sum()) * _SAMPLE_SECONDS
+    return counting + histories * _HISTORY_SECONDS + setup, planes
 
 
 def blocks_of(elements: int, size: int) -> list[range]:
@@ -83,18 +88,21 @@ class Blocks:
     labels: AnyArray
     # dask repeats a dead worker's tasks, even those whose results were written just before.
     is_finished: Callable[[range], bool] | None = None
+    materials: AnyArray | None = None
 
     def map(self, name: str, function: Callable[..., Any], *constants: object) -> list[Delayed]:
         """Tasks that call `function(block, *constants)`. A finished block gives None."""
         call = shared(_OnBlock(function, constants, self.is_finished))
-        parts = [_Part(part, self.labels[part.start : part.stop].tolist()) for part in self.ranges]
+        parts = [_Part(part, self.labels, self.materials) for part in self.ranges]
         return fan_out(name, _apply, [call] * len(parts), self.sources, parts)
 
 
 class _Part:
     # Not a dataclass or a list, which dask would search item by item for further tasks.
-    def __init__(self, elements: range, labels: list[object]) -> None:
-        self.elements, self.labels = elements, labels
+    def __init__(self, elements: range, labels: AnyArray, materials: AnyArray | None) -> None:
+        own = slice(elements.start, elements.stop)
+        self.elements, self.labels = elements, labels[own].tolist()
+        self.materials = None if materials is None else materials[own].tolist()
 
 
 @dataclass(frozen=True)
@@ -108,11 +116,13 @@ def _apply(call: _OnBlock, source: Source, part: _Part) -> Any:
     if call.is_finished and call.is_finished(part.elements):
         return None
     block = source.block(part.elements, [str(label) for label in part.labels])
-    return call.function(block, *call.constants)
+    return call_by_material(call.function, block, part.materials, call.constants)
 
 
-def critical_plane_tasks(blocks: Blocks, weights: Weights, analysis: Analysis) -> list[Delayed]:
-    planes = blocks.map("critical-plane", critical_planes, weights.repeats, analysis)
+def critical_plane_tasks(
+    blocks: Blocks, weights: Weights, analysis: Analysis | ByMaterial[Analysis]
+) -> list[Delayed]:
+    planes = blocks.map("critical-plane", _planes, weights.repeats, analysis)
     lifetime = shared(weights)
     return fan_out("weibull-damage", _weigh_damages, planes, [lifetime] * len(planes))
 
@@ -126,30 +136,34 @@ def nonproportionality_tasks(
 
 
 def study_tasks(
-    blocks: Blocks, source: Source, weights: Weights, analysis: Analysis, factor: str
+    blocks: Blocks, source: Source, weights: Weights, analysis: ByMaterial[Analysis], factor: str
 ) -> list[list[Delayed]]:
     """For each block, the tasks whose results together are all its variables."""
     if read_once(source):
         name = "critical-plane-and-nonproportionality"
         return [[task] for task in blocks.map(name, _on_one_read, weights, analysis, factor)]
     damages = critical_plane_tasks(blocks, weights, analysis)
-    factors = nonproportionality_tasks(blocks, weights, factor, analysis.model.repeat)
+    factors = nonproportionality_tasks(blocks, weights, factor, analysis.default.model.repeat)
     return [list(pair) for pair in zip(damages, factors, strict=True)]
 
 
 def _on_one_read(block: StressBlock, weights: Weights, analysis: Analysis, factor: str) -> Arrays:
-    damages = _weigh_damages(critical_planes(block, weights.repeats, analysis), weights)
+    damages = _weigh_damages(_planes(block, weights.repeats, analysis), weights)
     return damages | _weigh_factors(block_factors(block, factor, analysis.model.repeat), weights)
 
 
-def _weigh_damages(planes: CriticalPlanes | None, weights: Weights) -> Arrays:
+def _planes(block: StressBlock, repeats: Floats, analysis: Analysis) -> Arrays:
+    found = vars(critical_planes(block, repeats, analysis))
+    return {name: values for name, values in found.items() if values is not None}
+
+
+def _weigh_damages(planes: Arrays | None, weights: Weights) -> Arrays:
     if planes is None:
         return {}
-    damage = weighted_total(planes.history_damage, weights.repeats)
+    damage = weighted_total(planes["history_damage"], weights.repeats)
     with np.errstate(divide="ignore", over="ignore"):
         life = weights.years / damage
-    found = {name: values for name, values in vars(planes).items() if values is not None}
-    return {"damage": damage, "life": life, **found}
+    return {"damage": damage, "life": life, **planes}
 
 
 def _weigh_factors(factors: Floats | None, weights: Weights | None) -> Arrays:

@@ -8,7 +8,7 @@ import xarray as xr
 
 from fatigue_tasks.arrays import Floats, Integers
 from fatigue_tasks.errors import InputError
-from fatigue_tasks.readers.loads import find_channel, unit_factor
+from fatigue_tasks.readers.channels import find_channel, unit_factor
 from fatigue_tasks.stores.folders import reading
 from fatigue_tasks.stores.history_grid import labels
 

@@ -17,9 +17,10 @@ from fatigue_tasks.clusters.execute import Progress, Runner, Say
 from fatigue_tasks.clusters.file import Ec2
 from fatigue_tasks.errors import InputError
 from fatigue_tasks.jobs.inputs import Inputs
-from fatigue_tasks.jobs.load_store import file_digest
 from fatigue_tasks.jobs.run import RESULTS, conclude, is_finished, replacing_results, run_study
 from fatigue_tasks.jobs.staging import on_s3, staged_inputs
+from fatigue_tasks.readers.files import names_in
+from fatigue_tasks.readers.load_files import file_digest, parts_of
 from fatigue_tasks.stores import places, records
 from fatigue_tasks.stores.claims import Claim, claimed, live_holder
 
@@ -63,7 +64,9 @@ def plan(inputs: Inputs, output: str, settings: Ec2) -> str:
         info
         for location in local
         for info in (
-            places.files_under(location).values() if inputs.store else [places.details(location)]
+            places.files_under(location).values()
+            if inputs.store
+            else map(places.details, parts_of(location))
         )
     ]
     size = sum(info["size"] for info in found if info)
@@ -76,7 +79,7 @@ def clean_up(settings: Ec2, staged: bool, dry_run: bool, say: Say) -> list[str]:
     lines, verb = [], "Would remove" if dry_run else "Removed"
     with contextlib.closing(Account(settings.region)) as aws:
         resources = aws.resources(f"{settings.staging}/", not settings.instance_profile)
-        names = filter(_WORK.fullmatch, places.names_in(settings.staging))
+        names = filter(_WORK.fullmatch, names_in(settings.staging))
         folders = {f"{settings.staging}/{name}" for name in names}
         for work in sorted(folders | {resource.work for resource in resources}):
             if holder := live_holder(work, say, tidy=not dry_run):
@@ -120,6 +123,6 @@ def _awaits_fetching(inputs: Inputs, work: str) -> bool:
 def _empty(work: Claim, kept: list[str]) -> None:
     # First, so that half-removed results are never taken for ones that await fetching.
     places.remove(f"{work.folder}/{RESULTS}/zarr.json")
-    for name in places.names_in(work.folder):
+    for name in names_in(work.folder):
         if name not in kept and f"{work.folder}/{name}" != work.lock:
             places.remove(f"{work.folder}/{name}")

@@ -6,6 +6,7 @@ import xarray as xr
 from fatigue_tasks.arrays import AnyArray
 from fatigue_tasks.clusters.execute import Runner
 from fatigue_tasks.graphs import tasks
+from fatigue_tasks.graphs.materials import Arrays, ByMaterial
 from fatigue_tasks.graphs.nodes import fan_out, shared
 from fatigue_tasks.jobs.stresses import Stresses
 from fatigue_tasks.planes.critical import Analysis
@@ -23,7 +24,9 @@ class ElementJob:
         self._labels = stresses.frame["element"].to_numpy()
         self._blocks: list[range] = []
 
-    def compute(self, weights: Weights, analysis: Analysis, factor: str, lock: str) -> None:
+    def compute(
+        self, weights: Weights, analysis: ByMaterial[Analysis], factor: str, lock: str
+    ) -> None:
         stresses, runner, count = self._stresses, self._runner, self._labels.size
         earlier = runner.call(fan_out("find-finished", Records.damages, [shared(self._records)]))
         done = np.zeros(count, bool)
@@ -35,7 +38,7 @@ class ElementJob:
             runner.say(f"Continuing a broken run: {done.sum()} of {count} elements are finished.")
 
         usual = tasks.element_blocks(
-            count, stresses.grid, analysis, runner.threads, stresses.source
+            count, stresses.grid, analysis.default, runner.threads, stresses.source
         )
         ranges = _gaps(done, len(usual[0]))
         blocks = stresses.blocks(ranges, self._records.holds)
@@ -71,7 +74,7 @@ def _gaps(done: AnyArray, size: int) -> list[range]:
     ]
 
 
-def _keep(job: tuple[Records, str], elements: range, parts: list[tasks.Arrays]) -> AnyArray:
+def _keep(job: tuple[Records, str], elements: range, parts: list[Arrays]) -> AnyArray:
     records, lock = job
     if not all(parts):
         return records.read(elements)["damage"]
@@ -99,6 +102,6 @@ class _Assembly:
         blocks = in_parallel(self._read, self._pieces)
         return write_blocks(location, self._elements, self._grid, blocks)
 
-    def _read(self, piece: tuple[range, int]) -> tasks.Arrays:
+    def _read(self, piece: tuple[range, int]) -> Arrays:
         block, skipped = piece
         return {name: values[skipped:] for name, values in self._records.read(block).items()}

@@ -4,11 +4,13 @@ from dataclasses import dataclass, field
 
 import xarray as xr
 
-from fatigue_tasks.errors import InputError, listing
-from fatigue_tasks.readers.cases import Case, match_cases, read_cases
-from fatigue_tasks.readers.files import missing_file
-from fatigue_tasks.readers.unit_stresses import read_unit_stress_table
-from fatigue_tasks.stores.places import exists, in_parallel, listing_digest
+from fatigue_tasks.errors import Problems
+from fatigue_tasks.jobs.cases import refuse_missing_files, refuse_mixed_blades, study_cases
+from fatigue_tasks.models.sources import read_model
+from fatigue_tasks.readers.cases import Case
+from fatigue_tasks.readers.fe.mesh import Mesh
+from fatigue_tasks.readers.files import missing_file, split_sheet
+from fatigue_tasks.stores.places import exists, listing_digest
 from fatigue_tasks.study.file import Study
 
 
@@ -16,6 +18,7 @@ from fatigue_tasks.study.file import Study
 class Inputs:
     study: Study
     unit_stresses: xr.Dataset | None = None  # None where the study names stress histories
+    mesh: Mesh | None = None
     cases: list[Case] = field(default_factory=list)  # empty where it names a store
     store: str | None = None  # where that store is
     digests: dict[str, str] = field(default_factory=dict)  # by the name that the user gave
@@ -23,35 +26,43 @@ class Inputs:
 
     @property
     def store_name(self) -> str | None:
-        settings = self.study.settings
-        return settings.stresses.histories or (settings.loads.store if settings.loads else None)
+        stresses, loads = self.study.settings.stresses, self.study.settings.loads
+        return (stresses.histories if stresses else None) or (loads.store if loads else None)
 
     @property
     def locations(self) -> list[str]:
         """What workers have to read."""
-        return [self.store] if self.store else [case.location for case in self.cases]
+        files = dict.fromkeys(split_sheet(case.location)[0] for case in self.cases)
+        return [self.store] if self.store else list(files)
 
 
 def read_inputs(study: Study) -> Inputs:
-    inputs = Inputs(study)
-    loads, stresses = study.settings.loads, study.settings.stresses
-    if stresses.unit_loads is not None:
-        table = study.locate(stresses.unit_loads)
-        inputs.unit_stresses = read_unit_stress_table(table, stresses.unit, inputs.notes)
-        inputs.digests[stresses.unit_loads] = inputs.unit_stresses.attrs["digest"]
-    if loads is not None and loads.cases is not None:
-        inputs.cases, inputs.digests[loads.cases] = read_cases(
-            study.locate(loads.cases), inputs.notes
-        )
-    if loads is not None and loads.files is not None:
-        inputs.cases = match_cases(loads.files, study.folder, inputs.notes)
+    problems = Problems(most=30)
+    inputs = readable_inputs(study, problems)
+    problems.raise_any()
+    return inputs
+
+
+def readable_inputs(study: Study, problems: Problems) -> Inputs:
+    """Goes on after a problem. `check` also passes studies whose unsound tables are None."""
+    inputs, settings = Inputs(study), study.settings
+    loads, stresses = settings.loads, settings.stresses
+    if stresses and not stresses.histories:
+        with problems.caught():
+            model = read_model(
+                stresses, settings.elements, settings.sets, study.folder, inputs.notes
+            )
+            inputs.digests |= model.digests
+            if loads:
+                refuse_mixed_blades(loads, model.unit_stresses["channel"].to_numpy().tolist())
+            inputs.unit_stresses, inputs.mesh = model.unit_stresses, model.mesh
+    if loads and not loads.store:
+        with problems.caught():
+            inputs.cases = study_cases(study, loads, inputs.digests, inputs.notes)
+            refuse_missing_files(inputs.cases)
     if inputs.store_name is not None:
-        inputs.store = study.locate(inputs.store_name)
-        if not exists(inputs.store):
-            raise missing_file(inputs.store)
-        inputs.digests[inputs.store_name] = listing_digest(inputs.store)
-    present = in_parallel(exists, [case.location for case in inputs.cases])
-    if absent := [case for case, there in zip(inputs.cases, present, strict=True) if not there]:
-        others = f" Also missing: {listing(case.name for case in absent[1:])}." * (len(absent) > 1)
-        raise InputError(f"{missing_file(absent[0].location)}{others}")
+        if exists(location := study.locate(inputs.store_name)):
+            inputs.store, inputs.digests[inputs.store_name] = location, listing_digest(location)
+        else:
+            problems.add(str(missing_file(location)))
     return inputs

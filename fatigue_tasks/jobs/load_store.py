@@ -2,59 +2,80 @@
 
 import hashlib
 import json
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from fatigue_tasks.arrays import AnyArray
 from fatigue_tasks.clusters.execute import Runner
-from fatigue_tasks.errors import InputError
+from fatigue_tasks.errors import InputError, Problems
 from fatigue_tasks.graphs.nodes import fan_out, shared
 from fatigue_tasks.readers.cases import Case
-from fatigue_tasks.readers.files import digest, filesystem, read_bytes
-from fatigue_tasks.readers.loads import read_loads
+from fatigue_tasks.readers.files import filesystem
+from fatigue_tasks.readers.load_files import file_digest, parts_of
+from fatigue_tasks.readers.loads import LoadFile, LoadHistory, LoadRequest
 from fatigue_tasks.stores.chunks import HistoryChunks
 from fatigue_tasks.stores.folders import stored_attributes, write_small
 from fatigue_tasks.stores.history_grid import HISTORY_DIMS, HistoryGrid, Position
 from fatigue_tasks.stores.places import in_parallel
 from fatigue_tasks.stores.publishing import replacing
+from fatigue_tasks.study.loads import Loads
 from fatigue_tasks.version import code_digest
 
 _MOST_CHANNELS = 16  # per chunk
-_PROBLEMS_SHOWN = 10
 
 
 @dataclass(frozen=True)
-class _Summary:
+class Summary:
+    """What is left of a history once its values are dealt with."""
+
     samples: int
     start: float
     duration: float
+    mean_wind: float
     digest: str
+
+    @classmethod
+    def of(cls, history: LoadHistory) -> "Summary":
+        samples = history.values.shape[1]
+        return cls(samples, history.start, history.duration, history.mean_wind, history.digest)
 
 
 @dataclass(frozen=True)
 class LoadFiles:
     cases: list[Case]
-    channels: dict[str, str]  # names and base units
+    request: LoadRequest
     channels_per_element: int
-    skip: float
 
     @classmethod
-    def needed_by(cls, unit_stresses: xr.Dataset, cases: list[Case], skip: float) -> "LoadFiles":
+    def needed_by(cls, unit_stresses: xr.Dataset, cases: list[Case], loads: Loads) -> "LoadFiles":
         names, units = (
             unit_stresses[name].to_numpy().tolist() for name in ("channel", "load_unit")
         )
-        return cls(cases, dict(zip(names, units, strict=True)), unit_stresses.sizes["term"], skip)
+        request = loads.request(dict(zip(names, units, strict=True)))
+        return cls(cases, request, unit_stresses.sizes["term"])
+
+    @cached_property
+    def by_file(self) -> dict[str, list[int]]:
+        """The cases that each file serves: one for each blade."""
+        found: dict[str, list[int]] = {}
+        for number, case in enumerate(self.cases):
+            found.setdefault(case.location, []).append(number)
+        return found
 
     def digests(self, runner: Runner) -> list[str]:
-        locations = [case.location for case in self.cases]
-        return runner.run("Checking load files", fan_out("hash-loads", file_digest, locations))
+        tasks = fan_out("hash-loads", file_digest, list(self.by_file))
+        found = dict(zip(self.by_file, runner.run("Checking load files", tasks), strict=True))
+        return [found[case.location] for case in self.cases]
 
     def fingerprint(self, digests: list[str]) -> str:
         """Equal only where ingesting would give the same store."""
         cases = [(case.name, case.wind_speed, case.direction, case.seed) for case in self.cases]
-        content = json.dumps([code_digest(), cases, digests, self.channels, self.skip])
+        content = json.dumps([code_digest(), cases, digests, asdict(self.request)])
         return hashlib.sha256(content.encode()).hexdigest()
 
     def ingest(self, location: str, runner: Runner, digests: list[str] | None = None) -> list[str]:
@@ -63,6 +84,68 @@ class LoadFiles:
             digests = digests or self.digests(runner)
             if stored == self.fingerprint(digests):
                 return digests
+        positions = self._layout()[1]
+        targets = [
+            tuple((self.cases[number].blade, positions[number]) for number in numbers)
+            for numbers in self.by_file.values()
+        ]
+        with replacing(location) as unfinished:
+            steps = runner.call(fan_out("measure-loads", _usual_steps, [shared(self)]))
+            rows = min(self.channels_per_element, _MOST_CHANNELS)
+            chunks = HistoryChunks(f"{unfinished}/load", rows, steps, tensors=False)
+            jobs = [shared((self.request, chunks))] * len(targets)
+            tasks = fan_out("read-loads", _ingest_file, jobs, list(self.by_file), targets)
+            summaries = self.in_order(runner.run("Reading load files", tasks))
+            grid, coordinates = self.described(summaries)
+            digests = [summary.digest for summary in summaries]
+            skip = f"{self.request.skip!r} s"
+            attributes = {"fingerprint": self.fingerprint(digests), "skip": skip}
+            units = {"units": "see the coordinate 'unit'"}
+            chunks.describe(len(self.request.channels), grid, units)
+            write_small(unfinished, coordinates.assign_attrs(attributes))
+        return digests
+
+    def in_order(self, outcomes: Sequence[list[Summary] | str]) -> list[Summary]:
+        """From what each file gave, or its problems, to one summary per case."""
+        found: dict[int, Summary] = {}
+        problems = Problems()
+        for numbers, outcome in zip(self.by_file.values(), outcomes, strict=True):
+            if isinstance(outcome, str):
+                problems.add(outcome)
+            else:
+                found.update(zip(numbers, outcome, strict=True))
+        problems.raise_any()
+        return [found[number] for number in range(len(self.cases))]
+
+    def described(self, summaries: list[Summary]) -> tuple[HistoryGrid, xr.Dataset]:
+        """The load store's coordinates."""
+        axes, positions = self._layout()
+
+        def on_grid(owners: Sequence[Any], name: str, absent: object, unit: str = "") -> Any:
+            shape = [axis.size for axis in axes]
+            array = np.full(shape, absent, object if isinstance(absent, str) else None)
+            array[tuple(np.transpose(positions))] = [getattr(owner, name) for owner in owners]
+            return xr.Variable(HISTORY_DIMS, array, {"units": unit} if unit else {})
+
+        samples, duration = on_grid(summaries, "samples", 0), on_grid(summaries, "duration", np.nan)
+        grid = HistoryGrid(axes[0], axes[1], axes[2], samples.data, duration.data)
+        channels = self.request.channels
+        coordinates = grid.coordinates() | {
+            "time": grid.time(),
+            "channel": xr.Variable("channel", np.array(list(channels), object)),
+            "unit": xr.Variable("channel", np.array(list(channels.values()), object)),
+            "start": on_grid(summaries, "start", np.nan, "s"),
+            "file": on_grid(self.cases, "name", ""),
+            "digest": on_grid(summaries, "digest", ""),
+        }
+        if any(summary.mean_wind >= 0 for summary in summaries):
+            coordinates["mean_wind"] = on_grid(summaries, "mean_wind", np.nan, "m/s")
+        if self.cases[0].blade is not None:
+            coordinates["blade"] = on_grid(self.cases, "blade", -1)
+        return grid, xr.Dataset(coords=coordinates)
+
+    def _layout(self) -> tuple[list[AnyArray], list[Position]]:
+        """The wind speeds, directions and seeds, and each case's place among them."""
         keys = [(case.wind_speed, case.direction, case.seed) for case in self.cases]
         axes = [
             np.unique(
@@ -70,91 +153,52 @@ class LoadFiles:
             )
             for axis in zip(*keys, strict=True)
         ]
-        positions: list[Position] = list(
-            zip(*(inverse.tolist() for _, inverse in axes), strict=True)
-        )
-
-        with replacing(location) as unfinished:
-            steps = runner.call(fan_out("measure-loads", _usual_steps, [shared(self)]))
-            rows = min(self.channels_per_element, _MOST_CHANNELS)
-            chunks = HistoryChunks(f"{unfinished}/load", rows, steps, tensors=False)
-            job = shared((replace(self, cases=[]), chunks))
-            locations = [case.location for case in self.cases]
-            tasks = fan_out("read-loads", _ingest_file, [job] * len(keys), locations, positions)
-            summaries = _without_problems(runner.run("Reading load files", tasks))
-            self._describe(unfinished, chunks, [values for values, _ in axes], positions, summaries)
-        return [summary.digest for summary in summaries]
-
-    def _describe(
-        self,
-        location: str,
-        chunks: HistoryChunks,
-        axes: list[AnyArray],
-        positions: list[Position],
-        summaries: list[_Summary],
-    ) -> None:
-        def on_grid(values: list[int] | list[float] | list[str], absent: object) -> AnyArray:
-            shape = [axis.size for axis in axes]
-            array = np.full(shape, absent, object if isinstance(absent, str) else None)
-            array[tuple(np.transpose(positions))] = values
-            return array
-
-        samples = on_grid([summary.samples for summary in summaries], 0)
-        duration = on_grid([summary.duration for summary in summaries], np.nan)
-        grid = HistoryGrid(axes[0], axes[1], axes[2], samples, duration)
-        digests = [summary.digest for summary in summaries]
-        coordinates = grid.coordinates() | {
-            "time": grid.time(),
-            "channel": xr.Variable("channel", np.array(list(self.channels), object)),
-            "unit": xr.Variable("channel", np.array(list(self.channels.values()), object)),
-            "start": xr.Variable(
-                HISTORY_DIMS, on_grid([s.start for s in summaries], np.nan), {"units": "s"}
-            ),
-            "file": xr.Variable(HISTORY_DIMS, on_grid([case.name for case in self.cases], "")),
-            "digest": xr.Variable(HISTORY_DIMS, on_grid(digests, "")),
-        }
-        attributes = {"fingerprint": self.fingerprint(digests), "skip": f"{self.skip!r} s"}
-        chunks.describe(len(self.channels), grid, {"units": "see the coordinate 'unit'"})
-        write_small(location, xr.Dataset(coords=coordinates, attrs=attributes))
+        positions = zip(*(inverse.tolist() for _, inverse in axes), strict=True)
+        return [values for values, _ in axes], list(positions)
 
 
-def file_digest(location: str) -> str:
-    return digest(read_bytes(location))
+def summarised(
+    location: str,
+    request: LoadRequest,
+    blades: Sequence[int | None],
+    use: Callable[[int, LoadHistory], None],
+) -> list[Summary] | str:
+    """Hands each blade's history to `use`. Problems come back as text, so that all can be told."""
+    summaries = []
+    try:
+        file = LoadFile(location, request)
+        for number, blade in enumerate(blades):
+            history = file.history(blade)
+            use(number, history)
+            summaries.append(Summary.of(history))
+    except InputError as problem:
+        return str(problem)
+    return summaries
 
 
 def _usual_steps(files: LoadFiles) -> int:
     """The length of a chunk: that of the largest file, leaving aside a few far larger ones."""
     try:
-        sizes = sorted(in_parallel(_size_and_location, [case.location for case in files.cases]))
+        sizes = sorted(in_parallel(_size_and_location, files.by_file))
         usual = [location for size, location in sizes if size <= 2 * sizes[len(sizes) // 2][0]]
-        return int(read_loads(usual[-1], files.channels, files.skip).values.shape[1])
+        return int(LoadFile(usual[-1], files.request).history(files.cases[0].blade).values.shape[1])
     except (InputError, FileNotFoundError):
         return 2**15  # reading all the files will name this problem along with any others
 
 
 def _size_and_location(location: str) -> tuple[int, str]:
-    system, path = filesystem(location)
-    return system.size(path), location
+    places = [filesystem(part) for part in parts_of(location)]
+    return sum(system.size(path) for system, path in places), location
 
 
 def _ingest_file(
-    job: tuple[LoadFiles, HistoryChunks], location: str, position: Position
-) -> _Summary | str:
-    files, chunks = job
-    try:
-        history = read_loads(location, files.channels, files.skip)
-    except InputError as problem:
-        return str(problem)
-    chunks.write(0, position, history.values)
-    return _Summary(history.values.shape[1], history.start, history.duration, history.digest)
+    job: tuple[LoadRequest, HistoryChunks],
+    location: str,
+    targets: Sequence[tuple[int | None, Position]],
+) -> list[Summary] | str:
+    request, chunks = job
 
+    def write(number: int, history: LoadHistory) -> None:
+        chunks.write(0, targets[number][1], history.values)
 
-def _without_problems(outcomes: list[_Summary | str]) -> list[_Summary]:
-    problems = [outcome for outcome in outcomes if isinstance(outcome, str)]
-    if len(problems) > _PROBLEMS_SHOWN:
-        problems[_PROBLEMS_SHOWN:] = [
-            f"{len(problems) - _PROBLEMS_SHOWN} more files have problems."
-        ]
-    if problems:
-        raise InputError("\n".join(problems))
-    return [outcome for outcome in outcomes if not isinstance(outcome, str)]
+    return summarised(location, request, [blade for blade, _ in targets], write)

@@ -14,6 +14,7 @@ from fatigue_tasks.clusters.connect import given_or_local
 from fatigue_tasks.clusters.execute import Runner
 from fatigue_tasks.errors import InputError
 from fatigue_tasks.graphs import tasks
+from fatigue_tasks.graphs.materials import ByMaterial
 from fatigue_tasks.graphs.steps import warned
 from fatigue_tasks.jobs.elements import ElementJob
 from fatigue_tasks.jobs.inputs import Inputs, read_inputs
@@ -24,6 +25,7 @@ from fatigue_tasks.stores import records
 from fatigue_tasks.stores.claims import Claim, claimed
 from fatigue_tasks.stores.element_table import write_element_table
 from fatigue_tasks.stores.folders import stored_attributes, write_small
+from fatigue_tasks.stores.mesh import write_mesh
 from fatigue_tasks.stores.places import exists, listing_digest, remove
 from fatigue_tasks.stores.publishing import replacing
 from fatigue_tasks.stores.results import open_results
@@ -97,7 +99,12 @@ def conclude(output: str) -> xr.Dataset:
 
 def _compute(inputs: Inputs, provider: StressProvider, claim: Claim, runner: Runner) -> None:
     settings = inputs.study.settings
-    analysis = settings.critical_plane.analysis(settings.material, inputs.notes)
+    analysis = ByMaterial(
+        {
+            name: settings.critical_plane.analysis(material, inputs.notes)
+            for name, material in settings.materials.items()
+        }
+    )
     with provider.stresses() as stresses:
         grid, digests = stresses.grid, provider.digests()
         fingerprint = _fingerprint(inputs, digests)
@@ -109,15 +116,17 @@ def _compute(inputs: Inputs, provider: StressProvider, claim: Claim, runner: Run
     with replacing_results(claim) as unfinished:
         results = job.assemble(unfinished).assign(history_weight=tasks.weights_array(grid, weights))
         results.attrs = {
-            "settings": json.dumps(_resolved(settings, analysis)),
+            "settings": json.dumps(_resolved(settings, analysis.default)),
             "inputs": json.dumps(digests),
             "code_digest": code_digest(),
             "fingerprint": fingerprint,
             "years": weights.years,
             "share_of_year": weights.coverage,
-            "warnings": inputs.notes + result_notes(results),
+            "warnings": list(dict.fromkeys(inputs.notes + result_notes(results))),
         }
         write_small(unfinished, results)
+        if inputs.mesh is not None:
+            write_mesh(unfinished, inputs.mesh)
 
 
 def _refuse_changed_store(inputs: Inputs) -> None:

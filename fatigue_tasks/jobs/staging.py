@@ -7,6 +7,7 @@ from collections.abc import Callable
 from fatigue_tasks.clusters.execute import Progress
 from fatigue_tasks.jobs.inputs import Inputs
 from fatigue_tasks.readers.files import digest, read_bytes
+from fatigue_tasks.readers.load_files import parts_of
 from fatigue_tasks.stores import places
 
 
@@ -21,11 +22,12 @@ def staged_inputs(inputs: Inputs, folder: str, progress: Progress) -> Inputs:
     def upload(location: str) -> str:
         if on_s3(location):
             return location
-        content = read_bytes(location)
-        name = f"{digest(content)[-32:]}/{posixpath.basename(location)}"
-        if name not in there:
-            places.write_file(f"{folder}/{name}", content)
-        return f"{folder}/{name}"
+        contents = {posixpath.basename(part): read_bytes(part) for part in parts_of(location)}
+        own = digest("".join(sorted(map(digest, contents.values()))).encode())[-32:]
+        for name, content in contents.items():
+            if f"{own}/{name}" not in there:
+                places.write_file(f"{folder}/{own}/{name}", content)
+        return f"{folder}/{own}/{posixpath.basename(location)}"
 
     def counted(items: list[str], work: Callable[[str], str]) -> list[str]:
         done: list[str] = []
@@ -36,8 +38,9 @@ def staged_inputs(inputs: Inputs, folder: str, progress: Progress) -> Inputs:
         return done
 
     if inputs.store is None:
-        copies = zip(inputs.cases, counted(inputs.locations, upload), strict=True)
-        cases = [dataclasses.replace(case, location=copy) for case, copy in copies]
+        files = list(dict.fromkeys(case.location for case in inputs.cases))
+        copies = dict(zip(files, counted(files, upload), strict=True))
+        cases = [dataclasses.replace(case, location=copies[case.location]) for case in inputs.cases]
         return dataclasses.replace(inputs, cases=cases)
     if on_s3(inputs.store):
         return inputs

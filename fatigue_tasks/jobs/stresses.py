@@ -21,6 +21,8 @@ from fatigue_tasks.stores.histories import StoredHistories, open_histories
 from fatigue_tasks.stores.history_grid import HistoryGrid
 from fatigue_tasks.stores.local_copies import discard
 from fatigue_tasks.stores.publishing import replacing
+from fatigue_tasks.study.file import Settings
+from fatigue_tasks.study.selection import Catalogue
 
 _UNIT_STRESS_CHUNK = 2_000  # elements
 
@@ -33,7 +35,8 @@ class Stresses:
 
     def blocks(self, ranges: list[range], is_finished: Callable[[range], bool]) -> Blocks:
         sources = [shared(self.source)] * len(ranges)
-        return Blocks(ranges, sources, self.frame["element"].to_numpy(), is_finished)
+        materials = self.frame["material"].to_numpy() if "material" in self.frame.coords else None
+        return Blocks(ranges, sources, self.frame["element"].to_numpy(), is_finished, materials)
 
 
 class StressProvider:
@@ -45,7 +48,7 @@ class StressProvider:
         self._files = None
         loads = inputs.study.settings.loads
         if loads is not None and inputs.unit_stresses is not None and inputs.cases:
-            self._files = LoadFiles.needed_by(inputs.unit_stresses, inputs.cases, loads.skip)
+            self._files = LoadFiles.needed_by(inputs.unit_stresses, inputs.cases, loads)
 
     def digests(self) -> dict[str, str]:
         """Of every input, by the name that the user gave it."""
@@ -78,7 +81,7 @@ class StressProvider:
         if inputs.unit_stresses is None:
             location = str(inputs.store)
             dataset, stored = self._open(location, "stress", inputs.study.settings.stresses.unit)
-            return Stresses(StoredStresses(stored), stored.grid, frame_of(dataset, stored.grid))
+            return stored_stresses(dataset, stored, inputs.study.settings)
 
         location = self.load_store()
         loads, stored = self._open(location, "load", None)
@@ -101,6 +104,13 @@ class StressProvider:
         dataset, stored, notes = self._runner.call(task)
         self._inputs.notes += notes
         return dataset, stored
+
+
+def stored_stresses(dataset: xr.Dataset, stored: StoredHistories, settings: Settings) -> Stresses:
+    frame = frame_of(dataset, stored.grid)
+    rows, materials = Catalogue(frame, {}, settings.sets).arranged(settings.elements)
+    frame = frame.isel(element=rows).drop_vars("material", errors="ignore").assign_coords(materials)
+    return Stresses(StoredStresses(stored, rows), stored.grid, frame)
 
 
 def _opened(

@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
@@ -11,12 +12,8 @@ from fatigue_tasks.errors import InputError, listing, suggestion
 from fatigue_tasks.readers.files import filesystem, folder_of, is_url, locate
 from fatigue_tasks.readers.tables import Column, read_table
 
-_COLUMNS = (
-    Column("file"),
-    Column("wind_speed", numeric=True),
-    Column("direction", numeric=True, required=False),
-    Column("seed", required=False),
-)
+# From load files to their wind speeds, where the study names a wind channel.
+Measure: TypeAlias = Callable[[list[str]], list[float]]
 _FIELDS = {"wind_speed": r"\d+(?:[.p]\d+)?", "direction": r"[-+]?\d+(?:[.p]\d+)?", "seed": r"\d+"}
 _PLACEHOLDER = re.compile(r"\{(\w*)(?::[^{}]*)?\}|\*")
 
@@ -28,31 +25,50 @@ class Case:
     wind_speed: float  # m/s
     direction: float  # degrees
     seed: int | str
+    blade: int | None = None
 
 
-def read_cases(location: str, notes: list[str]) -> tuple[list[Case], str]:
+def read_cases(
+    location: str, notes: list[str], measure: Measure | None = None
+) -> tuple[list[Case], str]:
     """The cases of a table, and its digest."""
-    table = read_table(location, _COLUMNS, notes)
+    columns = (
+        Column("file"),
+        Column("wind_speed", numeric=True, required=measure is None),
+        Column("direction", numeric=True, required=False),
+        Column("seed", required=False),
+    )
+    table = read_table(location, columns, notes)
     names = table.texts["file"]
-    speeds = table.numbers_in("wind_speed", "m/s")
+    locations = [locate(name, folder_of(location)) for name in names]
+    if measure and "wind_speed" not in table.numbers:
+        speeds = np.array(measure(locations))
+    else:
+        speeds = table.numbers_in("wind_speed", "m/s")
     if (speeds < 0).any():
         raise table.error(int(speeds.argmin()), "the wind speed is negative. Give its magnitude.")
     directions = np.zeros(len(names))
     if "direction" in table.numbers:
         directions = table.numbers_in("direction", "deg")
-    locations = [locate(name, folder_of(location)) for name in names]
     cases = _cases(names, locations, speeds.tolist(), directions.tolist(), table.texts.get("seed"))
     _refuse_twins(cases, location)
     return cases, table.digest
 
 
-def match_cases(pattern: str, folder: str, notes: list[str]) -> list[Case]:
+def match_cases(
+    pattern: str, folder: str, notes: list[str], measure: Measure | None = None
+) -> list[Case]:
     """The files that fit a pattern such as 'dlc12/ws{wind_speed}_yaw{direction}_s{seed}.outb'."""
     pattern = pattern.replace("\\", "/")
     first = _PLACEHOLDER.search(pattern)
-    if first is None or "{wind_speed" not in pattern:
-        raise InputError(f"loads.files: {pattern!r} must hold {{wind_speed}}. Or use a case table.")
-    cut = pattern.rfind("/", 0, first.start()) + 1
+    if "{wind_speed" in pattern:
+        measure = None
+    elif measure is None:
+        raise InputError(
+            f"loads.files: {pattern!r} must hold {{wind_speed}}. Or add loads.wind_channel, or use "
+            "a case table."
+        )
+    cut = pattern.rfind("/", 0, first.start() if first else None) + 1
     root, varying = locate(pattern[:cut], folder), pattern[cut:]
     exact, loose = _expressions(varying)
 
@@ -77,10 +93,11 @@ def match_cases(pattern: str, folder: str, notes: list[str]) -> list[Case]:
     def numbers(field: str) -> list[float]:
         return [float(match.groupdict().get(field, "0").replace("p", ".")) for match in matches]
 
+    locations = [f"{root}/{m[0]}" if is_url(root) else locate(m[0], root) for m in matches]
     cases = _cases(
         [pattern[:cut] + match[0] for match in matches],
-        [f"{root}/{match[0]}" if is_url(root) else locate(match[0], root) for match in matches],
-        numbers("wind_speed"),
+        locations,
+        measure(locations) if measure else numbers("wind_speed"),
         numbers("direction"),
         [match["seed"] for match in matches] if "seed" in exact.groupindex else None,
     )

@@ -1,34 +1,18 @@
 """Finding and fetching files. A location is an absolute path or an fsspec URL, as text."""
 
-import codecs
+import contextlib
 import hashlib
 import io
 import os
 import posixpath
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import fsspec
 
 from fatigue_tasks.errors import InputError, install
-
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_AS_WINDOWS = "fatigue-tasks-cp1252"
-
-
-def _as_windows(error: UnicodeError) -> tuple[str, int]:
-    """Byte by byte, since a file that two programs have edited may mix both encodings."""
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
-
-
-codecs.register_error(_AS_WINDOWS, _as_windows)
 
 
 def is_url(location: str) -> bool:
@@ -51,6 +35,15 @@ def folder_of(location: str) -> str:
     return posixpath.dirname(location)
 
 
+def split_sheet(location: str) -> tuple[str, str]:
+    """
+    >>> split_sheet("book.xlsx#Run 2"), split_sheet("run#2.csv")
+    (('book.xlsx', 'Run 2'), ('run#2.csv', ''))
+    """
+    match = re.fullmatch(r"(.*\.xls[xm])#([^/]+)", location, re.IGNORECASE)
+    return (match[1], match[2]) if match else (location, "")
+
+
 def filesystem(location: str) -> tuple[Any, str]:
     """The fsspec file system of a location, and the path on it."""
     if not is_url(location):
@@ -63,6 +56,16 @@ def filesystem(location: str) -> tuple[Any, str]:
     except ValueError as error:
         raise InputError(f"{location} cannot be opened: {error}. Check the URL.") from error
     return system, path
+
+
+def names_in(folder: str) -> list[str]:
+    system, path = filesystem(folder)
+    try:
+        # fsspec asks for the details of each local file, and a load set may have 50,000.
+        found = system.ls(path, detail=False) if is_url(folder) else os.listdir(path)  # noqa: PTH208
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+    return sorted(name.rstrip("/").rpartition("/")[2] for name in found)
 
 
 def open_binary(location: str) -> Any:
@@ -97,17 +100,24 @@ def digest(content: bytes) -> str:
     return "sha256:" + hashlib.sha256(content).hexdigest()
 
 
-def decode(content: bytes) -> str:
-    r"""Text as editors and spreadsheets save it. What is not Unicode is taken as Windows-1252.
+@contextlib.contextmanager
+def naming(location: str) -> Iterator[None]:
+    """Put a file's name before the problems that a reader finds in its content."""
+    try:
+        yield
+    except InputError as error:
+        lines = str(error).splitlines()
+        named = [line if line.startswith(location) else f"{location}: {line}" for line in lines]
+        raise InputError("\n".join(named)) from None
 
-    >>> decode(b"kN\xb7m") == decode("kN·m".encode("utf-16")) == "kN·m"
-    True
-    """
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if content.startswith(mark):
-            return content.decode(encoding, errors="replace")
-    start = content[:200]
-    for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
-        if len(start) > 20 and zeros.count(0) > 0.8 * len(zeros):
-            return content.decode(encoding, errors="replace")
-    return content.decode("utf-8-sig", errors=_AS_WINDOWS)
+
+@contextlib.contextmanager
+def library_errors(what: str) -> Iterator[None]:
+    """Other people's readers meet a damaged file with any kind of exception."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        detail = " ".join(str(error).split())[:200] or type(error).__name__
+        raise InputError(f"{what} ({detail}). Copy it again, or write it again.") from error

@@ -1,26 +1,37 @@
 """The channels in use from a load file of any format, checked and in base units."""
 
-import re
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from pathlib import PurePosixPath
+import contextlib
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from fatigue_tasks.arrays import Floats, Singles
-from fatigue_tasks.errors import InputError, listing, suggestion
-from fatigue_tasks.readers.files import digest, read_bytes
-from fatigue_tasks.readers.openfast_binary import read_openfast_binary
-from fatigue_tasks.readers.openfast_text import read_openfast_text
-from fatigue_tasks.readers.recording import Recording
-from fatigue_tasks.readers.units import kind_of, parse_unit
+from fatigue_tasks.errors import InputError, Problems
+from fatigue_tasks.readers.channels import BLADE, find_channel, unit_factor
+from fatigue_tasks.readers.files import naming
+from fatigue_tasks.readers.load_files import open_recording
+from fatigue_tasks.readers.load_formats.recording import Recording
+from fatigue_tasks.readers.units import conversion
 
-FORMATS: dict[str, Callable[[bytes], Recording]] = {
-    ".outb": read_openfast_binary,
-    ".out": read_openfast_text,
-}
 _GAP = 2.5  # time steps; rounded times jitter by less
 _LARGEST = 1e30  # beyond this, a value is a program's mark for "none"
+_HUB_WIND = (
+    *("Wind1VelX", "WindVxi", "HorWindV"),  # OpenFAST and FAST
+    *("WSP gl. coo.,Abs_vhor", "WSP gl. coo.,Vy"),  # HAWC2
+    *("Hub wind speed magnitude", "Nominal wind speed at hub position"),  # Bladed
+)
+
+
+@dataclass(frozen=True)
+class LoadRequest:
+    """What a study wants of each of its load files."""
+
+    channels: Mapping[str, str]  # names, and the base units that they must have
+    skip: float = 0.0  # s
+    units: Mapping[str, str] = field(default_factory=dict)  # for channels that state none
+    wind_channel: str | None = None  # by default the program's usual one, if the file has it
 
 
 @dataclass(frozen=True)
@@ -28,64 +39,85 @@ class LoadHistory:
     values: Singles  # (channel, time), in base units
     start: float  # s, on the file's clock
     duration: float  # s
+    mean_wind: float  # m/s; NaN where the file does not tell
     digest: str
 
 
-def read_loads(location: str, channels: Mapping[str, str], skip: float) -> LoadHistory:
-    """`channels` maps names to the base units that they must have. `skip` is in seconds."""
-    reader = FORMATS.get(PurePosixPath(location).suffix.lower())
-    if reader is None:
+class LoadFile:
+    def __init__(self, location: str, request: LoadRequest) -> None:
+        self._location, self._request = location, request
+        self._recording, self._digest = open_recording(location)
+        with naming(location):
+            if self._recording.time is None:
+                raise InputError("the table has no time. Head a column 'Time [s]'.")
+            self._time = self._recording.time
+            self._first = _first_kept(self._time, request.skip)
+
+    def history(self, blade: int | None = None) -> LoadHistory:
+        values, problems = [], Problems()
+        for name, base in self._request.channels.items():
+            with problems.caught(), naming(self._location):
+                position, unit = self._find(name, blade)
+                values.append(self._values(name, position, unit_factor(name, unit, base)))
+        with problems.caught():
+            wind = self.mean_wind()
+        problems.raise_any()
+        start, end = float(self._time[self._first]), float(self._time[-1])
+        loads = np.array(values, np.float32).reshape(len(values), self._time.size - self._first)
+        return LoadHistory(loads, start, end - start, wind, self._digest)
+
+    def mean_wind(self) -> float:
+        if self._request.wind_channel is not None:
+            with naming(self._location):
+                return self._mean_speed(self._request.wind_channel)
+        for name in _HUB_WIND:
+            if name in self._recording.names:
+                with contextlib.suppress(InputError):
+                    return self._mean_speed(name)
+        return math.nan
+
+    def _mean_speed(self, name: str) -> float:
+        position, unit = self._find(name, None)
+        return abs(float(self._values(name, position, conversion(unit or "m/s", "m/s")).mean()))
+
+    def _find(self, name: str, blade: int | None) -> tuple[int, str]:
+        recording = self._recording
+        own = name if blade is None else name.replace(BLADE, str(blade))
+        position = find_channel(own, recording.names, recording.descriptions)
+        units = {key.casefold(): unit for key, unit in self._request.units.items()}
+        stated = units.get(name.casefold()) or units.get(own.casefold(), "")
+        written = recording.units[position]
+        if stated and written and conversion(written, stated) != 1:
+            raise InputError(
+                f"the channel {own} is in {written}, but loads.units says {stated}. Delete that."
+            )
+        return position, written or stated
+
+    def _values(self, name: str, position: int, factor: float) -> Floats:
+        return usable_values(self._recording, position, name, self._first, factor)
+
+
+def usable_values(
+    recording: Recording, position: int, name: str, first: int = 0, factor: float = 1.0
+) -> Floats:
+    """A channel from a row on, times a factor. A hole in it is an error."""
+    values = recording.values(position)[first:]
+    usable = abs(values) < _LARGEST / factor
+    if not usable.all():
+        bad, time = int(usable.argmin()), recording.time
+        when = f"in row {first + bad + 1}" if time is None else f"at {time[first + bad]:g} s"
         raise InputError(
-            f"{location}: this kind of load file is not known. Use {listing(FORMATS)}."
+            f"the channel {name} is {'NaN' if np.isnan(values[bad]) else values[bad]} {when}. "
+            "Repeat the simulation, or leave the file out."
         )
-    content = read_bytes(location)
-    try:
-        recording = reader(content)
-        first = _first_kept(recording.time, skip)
-        values = [_channel(recording, name, base, first) for name, base in channels.items()]
-    except InputError as error:
-        raise InputError(f"{location}: {error}") from None
-    start, end = float(recording.time[first]), float(recording.time[-1])
-    return LoadHistory(np.array(values, np.float32), start, end - start, digest(content))
-
-
-def find_channel(wanted: str, names: Sequence[str], numbered: bool = True) -> int:
-    """The position of a channel, given by its name in any letter case, or as '#12'."""
-    matches = [i for i, name in enumerate(names) if name.casefold() == wanted.casefold()]
-    if len(matches) == 1:
-        return matches[0]
-    if matches:
-        numbers = " or ".join(f"#{position + 1}" for position in matches)
-        raise InputError(
-            f"{len(matches)} channels are named {wanted}. Choose one by its number: write "
-            f"{numbers} as the channel."
-        )
-    if numbered and re.fullmatch(r"#\d{1,9}", wanted) and 1 <= int(wanted[1:]) <= len(names):
-        return int(wanted[1:]) - 1
-    raise InputError(f"there is no channel {wanted!r}. {suggestion(wanted, names)}")
-
-
-def unit_factor(channel: str, unit: str, base: str) -> float:
-    """From a channel's own unit to the base unit that its unit load has."""
-    if "INVALID" in unit.upper():
-        raise InputError(f"the channel {channel} is marked INVALID. Use one that the model has.")
-    try:
-        parsed = parse_unit(unit)
-    except InputError as error:
-        raise InputError(f"channel {channel}: {error}") from None
-    if parsed.base != base:
-        raise InputError(
-            f"the channel {channel} has the unit {unit}, which is {kind_of(parsed.base)}, but its "
-            f"unit load is {kind_of(base)}. Mend the column 'load' of the unit stresses."
-        )
-    return parsed.factor
+    return values * factor
 
 
 def _first_kept(time: Floats, skip: float) -> int:
     if time.size < 2:
         raise InputError("the file is cut off: it has under two time steps. Repeat the simulation.")
-    if not np.isfinite(time).all():
-        raise InputError(f"the time is NaN in row {np.isfinite(time).argmin() + 1}. Mend the file.")
+    if not (sound := abs(time) < _LARGEST).all():
+        raise InputError(f"the time is NaN in row {sound.argmin() + 1}. Mend the file.")
     steps = np.diff(time)
     if steps.min() < 0 or steps.max() == 0:
         raise InputError(
@@ -105,17 +137,3 @@ def _first_kept(time: Floats, skip: float) -> int:
             f"{skip:g} s. It may be cut off; otherwise lower loads.skip."
         )
     return first
-
-
-def _channel(recording: Recording, name: str, base: str, first: int) -> Floats:
-    position = find_channel(name, recording.names)
-    factor = unit_factor(name, recording.units[position], base)
-    values = recording.values(position)[first:]
-    usable = abs(values) < _LARGEST / factor
-    if not usable.all():
-        bad = usable.argmin()
-        raise InputError(
-            f"the channel {name} is {'NaN' if np.isnan(values[bad]) else values[bad]} at "
-            f"{recording.time[first + bad]:g} s. Repeat the simulation, or leave the file out."
-        )
-    return values * factor

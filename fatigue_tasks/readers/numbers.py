@@ -7,8 +7,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from fatigue_tasks.arrays import AnyArray, Floats
+from fatigue_tasks.errors import InputError
 
 _MAY_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+# Groups of thousands that can be nothing else: with gaps, or before the other mark.
+_GROUPED = re.compile(
+    r"[-+\u2212]?[1-9]\d{0,2}(?:([ '\u2019\xa0\u202f])\d{3}(?:\1\d{3})*(?:[.,]\d+)?"
+    r"|([.,])\d{3}(?:(?:\2\d{3})+|(?:\2\d{3})*(?!\2)[.,]\d+))"
+)
 _SPELLINGS = str.maketrans({"\u2212": "-", "d": "e", "D": "e", ",": "."})
 
 
@@ -24,9 +30,18 @@ def parse_numbers(texts: Sequence[str]) -> Floats:
 
 def _parse(text: str) -> float:
     try:
-        return float(text.translate(_SPELLINGS))
+        return float(_ungrouped(text).translate(_SPELLINGS))
     except ValueError:
         return math.nan
+
+
+def _ungrouped(text: str) -> str:
+    """
+    >>> [_ungrouped(text) for text in ("1.234,5", "1 234", "1,234,567", "1,234")]
+    ['1234,5', '1234', '1234567', '1,234']
+    """
+    match = _GROUPED.fullmatch(text)
+    return text.replace(match[1] or match[2], "") if match else text
 
 
 class DecimalMarks:
@@ -35,25 +50,31 @@ class DecimalMarks:
     def __init__(self) -> None:
         self._first: dict[str, tuple[int, str]] = {}  # line and text of each mark's first use
         self._surely_decimal: set[str] = set()
+        self._surely_grouping: set[str] = set()
 
     def watch(self, texts: Sequence[str], lines: Sequence[int]) -> None:
         together = "".join(texts)
         for mark in ".,":
             if mark in together and mark not in self._surely_decimal:
                 for line, text in zip(lines, texts, strict=True):
-                    if mark in text:
+                    if mark in text and mark not in _ungrouped(text):
+                        self._surely_grouping.add(mark)
+                    elif mark in text and not math.isnan(_parse(text)):
                         self._first.setdefault(mark, (line, text))
                         if not _MAY_BE_THOUSANDS.fullmatch(text):
                             self._surely_decimal.add(mark)
                             break
 
-    def ambiguous(self, delimiter: str) -> tuple[int, str] | None:
-        """The line and text of a number that can be read in two ways, if there is one."""
+    def refuse_ambiguous(self, location: str, delimiter: str) -> None:
         doubtful = [mark for mark in self._first if mark not in self._surely_decimal]
-        # On its own, a point is a decimal mark, and so is a comma between semicolons.
-        if len(self._first) == 1 and (doubtful == ["."] or delimiter == ";"):
-            return None
-        return self._first[doubtful[0]] if doubtful else None
+        # On its own, a comma between semicolons is a decimal mark, and so is a point elsewhere.
+        usual = {"," if delimiter == ";" else "."} - self._surely_grouping
+        if doubtful and self._first.keys() != usual:
+            line, text = self._first[doubtful[0]]
+            raise InputError(
+                f"{location}, line {line}: {text!r} may hold a decimal mark or a thousands "
+                "separator. Save the table with commas, decimal points and no separators."
+            )
 
 
 def as_labels(texts: Sequence[str]) -> AnyArray:

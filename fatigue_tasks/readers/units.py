@@ -4,12 +4,13 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import pint
 
 from fatigue_tasks.errors import InputError
+from fatigue_tasks.readers.numbers import parse_numbers
 
 # pint's own registry would take Nm for a yarn count and mPa for a stress, so we list what we mean.
 _DEFINITIONS = """
@@ -75,7 +76,7 @@ def _registry() -> Any:
     return pint.UnitRegistry(_DEFINITIONS.splitlines())
 
 
-@cache
+@lru_cache(maxsize=1024)
 def parse_unit(text: str) -> Unit:
     """
     >>> parse_unit("(kN-m)")
@@ -99,6 +100,14 @@ def parse_unit(text: str) -> Unit:
     below = [name if power == -1 else f"{name}**{-power:g}" for name, power in powers if power < 0]
     # Rounding keeps N/mm^2 exactly one MPa.
     return Unit(float(f"{quantity.magnitude:.15g}"), "/".join(["*".join(above) or "1", *below]))
+
+
+def is_unit(text: str) -> bool:
+    try:
+        parse_unit(text)
+    except InputError:
+        return False
+    return True
 
 
 def kind_of(base: str) -> str:
@@ -133,10 +142,7 @@ def quantity_in(text: str, target: str) -> float:
     number, unit = split_quantity(text)
     if not unit:
         raise InputError(f'{text!r} has no unit. Write it like "{number} {target}".')
-    try:
-        value = float(number)
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
+    value = float(parse_numbers([number])[0])
+    if math.isnan(value) or re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", number):
         raise InputError(f"{number!r} is not a number. Use a decimal point and no separators.")
     return value * conversion(unit, target)

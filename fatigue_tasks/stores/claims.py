@@ -22,8 +22,8 @@ from pathlib import Path
 import psutil
 
 from fatigue_tasks.errors import InputError, RunError
-from fatigue_tasks.readers.files import filesystem
-from fatigue_tasks.stores.places import exists, names_in, remove, write_file
+from fatigue_tasks.readers.files import filesystem, names_in
+from fatigue_tasks.stores.places import exists, remove, write_file
 from fatigue_tasks.stores.publishing import clear_unfinished
 
 BEAT_SECONDS = 2.0

@@ -11,7 +11,13 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 def element_table(results: xr.Dataset) -> pd.DataFrame:
     columns = {name: results[name].to_numpy() for name in ("element", "damage", "life")}
     columns |= dict(zip(("nx", "ny", "nz"), results["plane_normal"].to_numpy().T, strict=True))
-    others = ("mean_nonproportionality", "small_cycle_share", "planes_evaluated", *"xyz", "section")
+    others: tuple[str, ...] = (
+        "mean_nonproportionality",
+        "small_cycle_share",
+        "planes_evaluated",
+        *"xyz",
+    )
+    others += ("section", "set", "material")
     columns |= {name: results[name].to_numpy() for name in others if name in results.variables}
     return pd.DataFrame(columns).sort_values("damage", ascending=False, kind="stable")
 

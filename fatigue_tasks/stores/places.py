@@ -33,15 +33,6 @@ def exists(location: str) -> bool:
     return details(location) is not None
 
 
-def names_in(folder: str) -> list[str]:
-    system, path = filesystem(folder)
-    try:
-        found = system.ls(path, detail=False)
-    except FileNotFoundError:
-        return []
-    return sorted(name.rstrip("/").rpartition("/")[2] for name in found)
-
-
 def files_under(folder: str) -> dict[str, dict[str, Any]]:
     """The details of every file, by its path from the folder."""
     system, path = filesystem(folder)

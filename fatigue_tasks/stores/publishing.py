@@ -6,6 +6,7 @@ import uuid
 from collections.abc import Iterator
 
 from fatigue_tasks.errors import InputError
+from fatigue_tasks.readers.files import names_in
 from fatigue_tasks.stores.folders import stored_attributes
 from fatigue_tasks.stores.places import (
     copy_folder,
@@ -13,7 +14,6 @@ from fatigue_tasks.stores.places import (
     files_under,
     is_object_store,
     move,
-    names_in,
     remove,
 )
 

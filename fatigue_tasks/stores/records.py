@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fatigue_tasks.arrays import AnyArray
-from fatigue_tasks.readers.files import read_bytes
-from fatigue_tasks.stores.places import exists, in_parallel, names_in, remove, write_whole
+from fatigue_tasks.readers.files import names_in, read_bytes
+from fatigue_tasks.stores.places import exists, in_parallel, remove, write_whole
 
 FOLDER = "finished-elements"
 _NAME = re.compile(r"(\d+)-(\d+)\.npz")

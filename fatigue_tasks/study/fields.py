@@ -1,5 +1,6 @@
 """What all tables of a study have in common: strict keys, units, and messages for people."""
 
+import os
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
@@ -15,6 +16,8 @@ from pydantic import (
 
 from fatigue_tasks.errors import InputError, suggestion
 from fatigue_tasks.readers.units import quantity_in
+
+HIDDEN = "as a "  # starts the tags of a union, which messages leave out
 
 
 def _measured_in(unit: str) -> BeforeValidator:
@@ -37,6 +40,11 @@ Positive = Annotated[Number, Field(gt=0)]
 NotNegative = Annotated[Number, Field(ge=0)]
 Stress = Annotated[float, _measured_in("MPa"), Field(ge=0), PlainSerializer(lambda v: f"{v!r} MPa")]
 Seconds = Annotated[float, _measured_in("s"), Field(ge=0), PlainSerializer(lambda v: f"{v!r} s")]
+Length = Annotated[float, _measured_in("m"), PlainSerializer(lambda v: f"{v!r} m")]
+Angle = Annotated[float, _measured_in("rad"), PlainSerializer(lambda v: f"{v!r} rad")]
+Whole = Annotated[int, BeforeValidator(_not_boolean), Field(ge=0)]
+Name = Annotated[str, BeforeValidator(lambda v: os.fspath(v) if isinstance(v, os.PathLike) else v)]
+Text = Annotated[str, BeforeValidator(lambda v: str(v) if type(v) in (int, float) else v)]
 
 
 class Section(BaseModel):
@@ -83,7 +91,9 @@ class Section(BaseModel):
 
 
 def _in_words(problem: Mapping[str, Any]) -> str:
-    key = ".".join(str(part) for part in problem["loc"])
+    # People count the entries of a list from 1.
+    parts = (str(part + 1) if type(part) is int else str(part) for part in problem["loc"])
+    key = ".".join(part for part in parts if not part.startswith(HIDDEN))
     if problem["type"] == "missing":
         return f"{key} is missing. Add it."
     if problem["type"] == "value_error":

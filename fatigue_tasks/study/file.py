@@ -1,63 +1,32 @@
-"""The study file as a whole, and its tables that name the inputs."""
+"""The study file as a whole."""
 
+import contextlib
 import os
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import PurePosixPath
-from typing import Annotated, Any, ClassVar, Self, TypeAlias
+from typing import Any, Self, TypeAlias
 
-from pydantic import BeforeValidator, field_validator, model_validator
+from pydantic import Field, model_validator
 
-from fatigue_tasks.errors import InputError
-from fatigue_tasks.readers.files import decode, folder_of, locate, read_bytes
-from fatigue_tasks.readers.units import conversion
-from fatigue_tasks.study.fields import Seconds, Section
+from fatigue_tasks.readers.files import folder_of, locate, naming
+from fatigue_tasks.study.fields import Section
+from fatigue_tasks.study.loads import Loads
 from fatigue_tasks.study.material import Material
 from fatigue_tasks.study.methods import CriticalPlane, NonProportionality
+from fatigue_tasks.study.selection import DEFAULT_MATERIAL, ElementSet, Selection
 from fatigue_tasks.study.site import Site
+from fatigue_tasks.study.stresses import Stresses
+from fatigue_tasks.study.toml import read_toml
 
 PathLike: TypeAlias = str | os.PathLike[str]
-_Name = Annotated[str, BeforeValidator(lambda v: os.fspath(v) if isinstance(v, os.PathLike) else v)]
-
-
-class Loads(Section):
-    table: ClassVar[str] = "loads"
-
-    cases: _Name | None = None
-    files: _Name | None = None
-    store: _Name | None = None
-    skip: Seconds = 0.0
-
-    @model_validator(mode="after")
-    def _one_source(self) -> Self:
-        if self.one_of("cases", "files", "store") == "store" and self.skip:
-            raise ValueError("skip acts when files are ingested, not on a store. Delete it.")
-        return self
-
-
-class Stresses(Section):
-    table: ClassVar[str] = "stresses"
-
-    unit_loads: _Name | None = None
-    unit: str | None = None
-    histories: _Name | None = None
-
-    @field_validator("unit")
-    @classmethod
-    def _is_a_stress(cls, unit: str) -> str:
-        conversion(unit, "MPa")
-        return unit
-
-    @model_validator(mode="after")
-    def _one_source(self) -> Self:
-        self.one_of("unit_loads", "histories")
-        return self
 
 
 class Settings(Section):
     loads: Loads | None = None
     stresses: Stresses
+    elements: Selection = Selection()
+    sets: dict[str, ElementSet] = Field(default_factory=dict)
     site: Site
     material: Material
     critical_plane: CriticalPlane = CriticalPlane()
@@ -67,10 +36,18 @@ class Settings(Section):
     def _one_route(self) -> Self:
         if self.stresses.histories and self.loads:
             raise ValueError("[loads] does nothing beside stresses.histories. Delete one of them.")
-        if self.stresses.unit_loads and not self.loads:
-            raise ValueError("stresses.unit_loads needs a [loads] table. Add one.")
-        self.critical_plane.analysis(self.material, [])
+        if not self.stresses.histories and not self.loads:
+            raise ValueError("Unit stresses need a [loads] table. Add one.")
+        for name, material in self.materials.items():
+            with naming(f"sets.{name}") if name else contextlib.nullcontext():
+                self.critical_plane.analysis(material, [])
         return self
+
+    @property
+    def materials(self) -> dict[str, Material]:
+        """By the values of the elements' coordinate `material`."""
+        own = {name: group.material for name, group in self.sets.items() if group.material}
+        return {DEFAULT_MATERIAL: self.material} | own
 
 
 @dataclass(frozen=True)
@@ -91,16 +68,5 @@ def read_study(study: PathLike | Mapping[str, Any]) -> Study:
     if isinstance(study, Mapping):
         return Study(Settings.checked(study, "study"), locate("."), "study")
     location = locate(study)
-    settings = Settings.checked(read_toml(location), location)
+    settings = Settings.checked(read_toml(location, paths=True), location)
     return Study(settings, folder_of(location), PurePosixPath(location).stem)
-
-
-def read_toml(location: str) -> dict[str, Any]:
-    text = decode(read_bytes(location)).replace("\r\n", "\n").replace("\r", "\n")
-    try:
-        return tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"{location} is not valid TOML: {error}. Put text and numbers with units in straight "
-            "quotes, use decimal points, and write paths with forward slashes."
-        ) from None

@@ -21,8 +21,8 @@ from fatigue_tasks.clusters.execute import Say
 from fatigue_tasks.clusters.interrupts import uninterrupted
 from fatigue_tasks.clusters.tunnel import tunnelled_dashboard
 from fatigue_tasks.errors import InputError, RunError
-from fatigue_tasks.readers.files import read_bytes
-from fatigue_tasks.stores.places import names_in, remove, write_file
+from fatigue_tasks.readers.files import names_in, read_bytes
+from fatigue_tasks.stores.places import remove, write_file
 
 _IMAGES = "/aws/service/ami-amazon-linux-latest/al2023-ami-kernel-default-"
 _LOG_LINES = 15

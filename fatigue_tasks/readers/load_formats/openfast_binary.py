@@ -2,41 +2,18 @@
 
 import numpy as np
 
-from fatigue_tasks.arrays import AnyArray, Floats
+from fatigue_tasks.arrays import Floats
 from fatigue_tasks.errors import InputError
-from fatigue_tasks.readers.files import decode
-from fatigue_tasks.readers.recording import Recording
+from fatigue_tasks.readers.binary import Cursor
+from fatigue_tasks.readers.load_formats.recording import Recording
+from fatigue_tasks.readers.text import decode
 
 _WITH_TIME, _PACKED, _UNPACKED, _WITH_NAME_LENGTH = 1, 2, 3, 4
 _NAME_LENGTH = 10
 
 
-class _Cursor:
-    """Views into the file, so that a wrong size in the header allocates nothing."""
-
-    def __init__(self, content: bytes) -> None:
-        self._content, self.position = content, 0
-
-    def take(self, dtype: str, count: int = 1) -> AnyArray:
-        if count < 0:
-            raise InputError("the header holds a negative size, so it is damaged. Copy it again.")
-        end = self.position + count * np.dtype(dtype).itemsize
-        if end > len(self._content):
-            raise InputError(
-                f"the file is cut off: it has {len(self._content):,} bytes, and its header calls "
-                f"for at least {end:,}. Copy it again, or repeat the simulation."
-            )
-        values = np.frombuffer(self._content, dtype, count, self.position)
-        self.position = end
-        return values
-
-    def words(self, length: int, count: int) -> list[str]:
-        rows = self.take("u1", length * count).reshape(count, length)
-        return [decode(row.tobytes().strip(b" \0")) for row in rows]
-
-
 def read_openfast_binary(content: bytes) -> Recording:
-    cursor = _Cursor(content)
+    cursor = Cursor(content)
     file_id = int(cursor.take("<i2")[0])
     if file_id not in (_WITH_TIME, _PACKED, _UNPACKED, _WITH_NAME_LENGTH):
         raise InputError(
@@ -51,15 +28,10 @@ def read_openfast_binary(content: bytes) -> Recording:
     if file_id != _UNPACKED:
         scales, offsets = cursor.take("<f4", channels), cursor.take("<f4", channels)
     cursor.take("u1", int(cursor.take("<i4")[0]))
-    names, units = cursor.words(name_length, channels + 1), cursor.words(name_length, channels + 1)
+    names, units = (_words(cursor, name_length, channels + 1) for _ in range(2))
     packed_time = cursor.take("<i4", steps if file_id == _WITH_TIME else 0)
-    data = cursor.take("<f8" if file_id == _UNPACKED else "<i2", steps * channels)
+    data = cursor.take_last("<f8" if file_id == _UNPACKED else "<i2", steps, channels)
     data = data.reshape(steps, channels)
-    if len(content) - cursor.position >= data.itemsize * channels:
-        raise InputError(
-            f"the file holds more than the {steps:,} time steps that its header states, so it is "
-            "damaged. Copy it again, or repeat the simulation."
-        )
 
     with np.errstate(all="ignore"):
         if file_id == _WITH_TIME:
@@ -80,3 +52,8 @@ def read_openfast_binary(content: bytes) -> Recording:
             )
 
     return Recording(names, units, time, values)
+
+
+def _words(cursor: Cursor, length: int, count: int) -> list[str]:
+    rows = cursor.take("u1", length * count).reshape(count, length)
+    return [decode(row.tobytes().strip(b" \0")) for row in rows]

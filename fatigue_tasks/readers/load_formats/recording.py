@@ -1,7 +1,7 @@
 """What every reader of a load format returns."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from fatigue_tasks.arrays import Floats
 
@@ -11,6 +11,7 @@ class Recording:
     """Channels in the file's own order and units. Nothing is checked until a channel is used."""
 
     names: list[str]
-    units: list[str]
-    time: Floats  # s
+    units: list[str]  # empty where the file states none
+    time: Floats | None  # s; a table may have none
     values: Callable[[int], Floats]  # of the channel at a position in `names`
+    descriptions: list[str] = field(default_factory=list)

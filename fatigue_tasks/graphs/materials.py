@@ -1,0 +1,55 @@
+"""Blocks whose elements are of different materials."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeAlias, TypeVar
+
+import numpy as np
+
+from fatigue_tasks.arrays import AnyArray, Integers, Singles
+from fatigue_tasks.stress.block import StressBlock
+from fatigue_tasks.study.selection import DEFAULT_MATERIAL
+
+Arrays: TypeAlias = dict[str, AnyArray]  # each with one row per element
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class ByMaterial(Generic[Value]):
+    """An argument of a task that depends on the material, by the elements' coordinate."""
+
+    values: Mapping[str, Value]
+
+    @property
+    def default(self) -> Value:
+        return self.values[DEFAULT_MATERIAL]
+
+
+def call_by_material(
+    function: Callable[..., Any],
+    block: StressBlock,
+    materials: Sequence[str] | None,
+    arguments: Sequence[object],
+) -> Any:
+    """`function(block, *arguments)`. With a ByMaterial among them, it must return Arrays."""
+
+    def call(elements: StressBlock, material: str) -> Any:
+        own = (a.values[material] if isinstance(a, ByMaterial) else a for a in arguments)
+        return function(elements, *own)
+
+    names = list(dict.fromkeys(materials or [DEFAULT_MATERIAL]))
+    if len(names) == 1 or not any(isinstance(argument, ByMaterial) for argument in arguments):
+        return call(block, names[0])
+    groups = [np.flatnonzero(np.array(materials, object) == name) for name in names]
+    parts = [call(_Some(block, rows), name) for rows, name in zip(groups, names, strict=True)]
+    order = np.argsort(np.concatenate(groups))
+    return {name: np.concatenate([part[name] for part in parts])[order] for name in parts[0]}
+
+
+class _Some:
+    def __init__(self, block: StressBlock, rows: Integers) -> None:
+        self._block, self._rows = block, rows.tolist()
+        self.elements, self.samples = rows.size, block.samples
+
+    def stress(self, element: int, history: int) -> Singles:
+        return self._block.stress(self._rows[element], history)

@@ -1,0 +1,17 @@
+"""What every source of unit stresses returns."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import xarray as xr
+
+from fatigue_tasks.arrays import AnyArray
+from fatigue_tasks.readers.fe.mesh import Mesh
+
+
+@dataclass(frozen=True)
+class Model:
+    unit_stresses: xr.Dataset
+    digests: dict[str, str]  # by the names that the user gave
+    sets: Mapping[str, Callable[[], AnyArray]] = field(default_factory=dict)  # the files' own
+    mesh: Mesh | None = None  # in m

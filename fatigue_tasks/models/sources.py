@@ -1,0 +1,33 @@
+"""From the study's keys to the unit stresses of the selected elements."""
+
+from collections.abc import Mapping
+
+from fatigue_tasks.models.beam import beam_model
+from fatigue_tasks.models.finite_elements import finite_element_model
+from fatigue_tasks.models.model import Model
+from fatigue_tasks.readers.files import locate
+from fatigue_tasks.readers.terms import only_elements
+from fatigue_tasks.readers.unit_stresses import read_unit_stress_table
+from fatigue_tasks.study.selection import Catalogue, ElementSet, Selection
+from fatigue_tasks.study.stresses import Stresses
+
+
+def read_model(
+    stresses: Stresses,
+    selection: Selection,
+    sets: Mapping[str, ElementSet],
+    folder: str,
+    notes: list[str],
+) -> Model:
+    """Paths are relative to `folder`."""
+    if stresses.beam is not None:
+        model = beam_model(stresses.beam, folder, notes)
+    elif isinstance(stresses.unit_loads, list):
+        model = finite_element_model(stresses, stresses.unit_loads, sets, folder, notes)
+    else:
+        name = str(stresses.unit_loads)
+        table, digest = read_unit_stress_table(locate(name, folder), stresses.unit, notes)
+        model = Model(table, {name: digest})
+    rows, materials = Catalogue(model.unit_stresses, model.sets, sets).arranged(selection)
+    chosen = only_elements(model.unit_stresses, rows).assign_coords(materials)
+    return Model(chosen, model.digests, mesh=model.mesh)

@@ -1,0 +1,1 @@
+"""Blade descriptions for the beam estimate."""

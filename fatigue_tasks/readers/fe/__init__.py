@@ -1,0 +1,1 @@
+"""Finite-element results under one unit load: one file per format."""

@@ -1,0 +1,111 @@
+"""Stresses under one load in a table: with a header, as programs export them, or without."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from fatigue_tasks.errors import InputError
+from fatigue_tasks.readers.fe.abaqus_report import THIN, face_of, frames_of
+from fatigue_tasks.readers.fe.results import (
+    KEYS,
+    STRESSES,
+    Frame,
+    Results,
+    merged,
+    point_table,
+    whole_numbers,
+)
+from fatigue_tasks.readers.fortran import fields_of, finite_rows, numbered
+from fatigue_tasks.readers.numbers import parse_numbers
+from fatigue_tasks.readers.tables import Column, Table, read_table
+
+
+def _column(name: str, *aliases: str, numeric: bool = True) -> Column:
+    return Column(name, numeric, required=False, may_be_blank=not numeric, aliases=aliases)
+
+
+def _stress_column(component: str) -> Column:
+    digits = component.translate(str.maketrans("xyz", "123"))
+    short = [f"s{component[0]}"] * (component[0] == component[1])
+    return _column(f"s{component}", f"s{component[::-1]}", f"s{digits}", f"s-s{digits}", *short)
+
+
+STRESS_COLUMNS = [_stress_column(component) for component in STRESSES]
+_COLUMNS = [
+    *STRESS_COLUMNS,
+    _column("element", "element label", "element number", "element id"),
+    _column("node", "node label", "node number", "node id"),
+    _column("point", "int pt"),
+    *(_column(axis, f"{axis} location") for axis in "xyz"),
+    _column("part", "part instance name", numeric=False),
+    _column("face", "section point", numeric=False),
+    _column("set", "material name", numeric=False),
+    _column("step", "load step", numeric=False),
+    _column("frame", "increment", numeric=False),
+]
+_NUMBERED = [key for key, absent in KEYS.items() if absent == -1]
+COLUMN_NAMES = [*_NUMBERED, *STRESSES, *"xyz", "-"]
+
+
+def read_headed(location: str, content: bytes) -> Results:
+    table = read_table(location, _COLUMNS, [], content)
+    if not table.numbers.keys() & {"element", "node"}:
+        raise InputError("the table has no column 'element' or 'node'. Add one.")
+    stresses = [name for name in table.numbers if name.startswith("s")]
+    axes = [axis for axis in "xyz" if axis in table.numbers]
+    unit, length_unit = _common_unit(table, stresses), _common_unit(table, axes)
+    points = pd.DataFrame({name.removeprefix("s"): table.numbers[name] for name in stresses + axes})
+    for key in table.numbers.keys() & _NUMBERED:
+        points[key] = whole_numbers(table.numbers[key], f"a {key}")
+    blank = [""] * len(points)
+    faces = table.texts.get("face", blank)
+    points["face"] = [face_of(face) if ":" in face else face for face in faces]
+    points["thin"] = [float(bool(THIN.match(face))) for face in faces]
+    points["part"], points["region"] = (table.texts.get(key, blank) for key in ("part", "set"))
+    states = [pd.Series(table.texts.get(key, blank)) for key in ("step", "frame")]
+    tables = {
+        (str(step), " ".join(str(frame).split())): [part]
+        for (step, frame), part in points.groupby(states, sort=False)
+    }
+    return Results(frames_of(tables), unit=unit, length_unit=length_unit)
+
+
+def read_bare(lines: list[str], columns: Sequence[str] | None) -> Results:
+    """Numbers alone, below any title."""
+    lines = [re.sub(r"[,;](?=\s)", "", line) if "." in line else line for line in lines]
+    first = next((i for i, line in enumerate(lines[:100]) if _is_row(line)), None)
+    if first is None:
+        raise InputError(
+            "no stresses are found in this file. Name a report, listing or result file with the "
+            "stress components, or a table with columns such as node, sxx, syy and sxy."
+        )
+    if any(mark in lines[first] for mark in ",;"):
+        raise InputError("this table has no header. Head its columns node, sxx, syy and so on.")
+    width = len(fields_of(lines[first]))
+    if columns is None or len(columns) != width or not {"element", "node"} & set(columns):
+        raise InputError(
+            f"the file has no header, so stresses.columns must name its {width} columns. Abaqus "
+            'has the order ["node", "xx", "yy", "zz", "xy", "xz", "yz"]; ANSYS has "yz" before '
+            '"xz". Write "element" for element numbers, and "-" for a column to skip.'
+        )
+    data = finite_rows(numbered(lines, first), width)
+    used = [place for place, name in enumerate(columns) if name != "-"]
+    points = point_table(data[:, used], [columns[place] for place in used])
+    for key in set(columns) & set(_NUMBERED):
+        points[key] = whole_numbers(points[key].to_numpy(), f"a {key}")
+    return Results([Frame(lambda: merged([points]))])
+
+
+def _is_row(line: str) -> bool:
+    fields = fields_of(re.sub("[,;]", " ", line))
+    return len(fields) > 2 and 2 * np.isfinite(parse_numbers(fields)).sum() > len(fields)
+
+
+def _common_unit(table: Table, names: list[str]) -> str:
+    """Converts the columns to the first unit that any of them states."""
+    unit = next(filter(None, (table.units[name] for name in names)), "")
+    if unit:
+        table.numbers.update({name: table.numbers_in(name, unit) for name in names})
+    return unit

@@ -1,0 +1,95 @@
+"""What every reader of a finite-element format returns."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fatigue_tasks.arrays import COMPONENTS, AnyArray, Floats, Integers
+from fatigue_tasks.errors import InputError, listing
+from fatigue_tasks.readers.fe.mesh import Mesh
+
+# What tells the points of a model apart, and the value where a file does not say.
+KEYS: dict[str, Any] = {"part": "", "element": -1, "node": -1, "point": -1, "face": ""}
+STRESSES = list(COMPONENTS)
+ANSYS_ORDER = ["xx", "yy", "zz", "xy", "yz", "xz"]  # also ParaView's
+
+
+@dataclass(frozen=True)
+class Frame:
+    """One state of stress in a file."""
+
+    # A row per point, with some of KEYS, STRESSES, x, y, z and "region".
+    points: Callable[[], pd.DataFrame]
+    step: int = 1
+    increment: int = 1
+    names: tuple[str, ...] = ()  # of the step, and of its load case
+    array: str = ""  # where a file may hold several tensors
+    axes: str = ""  # as the file calls them
+
+    def __str__(self) -> str:
+        parts = [f"step = {self.step}", f"increment = {self.increment}"]
+        parts += [f'field = "{self.array}"'] * bool(self.array)
+        return " ".join([f"({', '.join(parts)})", *self.names])
+
+
+@dataclass(frozen=True)
+class Results:
+    frames: list[Frame]
+    mesh: Mesh | None = None
+    notes: list[str] = field(default_factory=list)
+    unit: str = ""  # of the stresses, in the rare case that the file states it
+    length_unit: str = ""
+
+    def frame(self, step: int | str | None, increment: int | None, array: str | None) -> Frame:
+        """The one that fits what is given."""
+        if not self.frames:
+            raise InputError("the file holds no stresses. Write the stress tensor into it.")
+        fitting = [
+            frame
+            for frame in self.frames
+            if step in (None, frame.step, *frame.names)
+            and increment in (None, frame.increment)
+            and array in (None, frame.array)
+        ]
+        if len(fitting) != 1:
+            found = f"{len(fitting)} states of stress fit" if fitting else "no state of stress fits"
+            raise InputError(
+                f"{found} this unit load. Choose one of: {listing(fitting or self.frames, 8)}."
+            )
+        return fitting[0]
+
+
+def point_table(values: Floats, columns: Sequence[str], **others: Any) -> pd.DataFrame:
+    return pd.DataFrame(values, columns=list(columns)).assign(**others)
+
+
+def whole_numbers(values: AnyArray, what: str) -> Integers:
+    sound = (values >= 0) & (values < 2**53) & (values == np.floor(values))
+    if not sound.all():
+        raise InputError(
+            f"{values[sound.argmin()]:g} stands where the number of {what} belongs. Check the "
+            "order of the columns."
+        )
+    return values.astype(np.int64)
+
+
+def merged(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """One row per point, from tables that may each hold some components, or repeat each other."""
+    points = pd.concat(tables, ignore_index=True)
+    for key, absent in (KEYS | {"region": ""}).items():
+        points[key] = points[key].fillna(absent).astype(type(absent)) if key in points else absent
+    keys = [*KEYS, "region"]
+    if not points.duplicated(keys).any():
+        return points
+    groups = points.groupby(keys, sort=False)
+    if (clashes := (groups.max() > groups.min()).any(axis=1)).any():
+        where = zip(keys, clashes.index[int(clashes.argmax())], strict=True)
+        place = ", ".join(f"{key} {value}" for key, value in where if value not in ("", -1))
+        raise InputError(
+            f"{place} has two different stresses in one step. Results may have been appended to "
+            "an older file: write each unit load to a new one, with all columns of its points."
+        )
+    return groups.first().reset_index()

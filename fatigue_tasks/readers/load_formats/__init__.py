@@ -1,0 +1,1 @@
+"""One file per format of load time series."""

@@ -1,0 +1,46 @@
+"""The [loads] table."""
+
+from collections.abc import Mapping
+from typing import Annotated, ClassVar, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from fatigue_tasks.readers.loads import LoadRequest
+from fatigue_tasks.readers.units import parse_unit
+from fatigue_tasks.study.fields import Name, Positive, Seconds, Section, Whole
+
+_FOR_FILES = ("skip", "blades", "wind_channel", "wind_speed_step", "units")
+
+
+class Loads(Section):
+    table: ClassVar[str] = "loads"
+
+    cases: Name | None = None
+    files: Name | None = None
+    store: Name | None = None
+    skip: Seconds = 0.0
+    blades: Annotated[tuple[Whole, ...], Field(min_length=1)] | None = None
+    wind_channel: str | None = None
+    wind_speed_step: Positive | None = None
+    units: dict[str, str] | None = None
+
+    @field_validator("units")
+    @classmethod
+    def _are_units(cls, units: dict[str, str]) -> dict[str, str]:
+        for unit in units.values():
+            parse_unit(unit)
+        return units
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.one_of("cases", "files", "store") == "store":
+            for key in filter(self.__getattribute__, _FOR_FILES):
+                raise ValueError(f"{key} acts when files are ingested, not on a store. Delete it.")
+        if self.wind_speed_step and not self.wind_channel:
+            raise ValueError("wind_speed_step does nothing without wind_channel. Add that.")
+        if self.blades and len(set(self.blades)) < len(self.blades):
+            raise ValueError("blades names a blade twice. Write it like [1, 2, 3].")
+        return self
+
+    def request(self, channels: Mapping[str, str]) -> LoadRequest:
+        return LoadRequest(channels, self.skip, self.units or {}, self.wind_channel)
