@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from fatigue_tasks.uncertainty.bootstrap import bootstrap
-from fatigue_tasks.uncertainty.chaos import POOR_FIT, PROBABILITIES, Expansion
+from fatigue_tasks.uncertainty.chaos import PROBABILITIES, Expansion
 from fatigue_tasks.uncertainty.design import CHECKS, Design, most_samples
 from fatigue_tasks.uncertainty.distributions import LogNormal, Normal, Uniform
 
@@ -75,7 +75,9 @@ def test_a_kink_shows_as_a_poor_fit_although_every_node_is_met():
     expansion = expanded(lambda x: np.maximum(x - 0.5, 0) ** 0.5, [Normal(0, 1)], 6)
     design = expansion.design
     assert_allclose(expansion.at(design.germs[:7]), expansion.results[:7], atol=1e-12)
-    assert expansion.error > POOR_FIT
+    assert expansion.error > 0.1
+    assert expansion.poor
+    assert not Expansion(design, expansion.results + 100).poor
 
 
 def test_results_over_many_decades_are_expanded_by_their_logarithm():

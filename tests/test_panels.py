@@ -115,7 +115,7 @@ def test_a_thin_section_flutters_as_in_theodorsens_theory():
 
 def test_circulation_is_conserved_through_shedding_and_merging():
     trace, wake = Panels().oscillated(NACA_0012, -0.5, 0.5, (0.2, 0.3), 8.3)
-    assert wake.strengths.size < trace.lift.size / 5
+    assert wake.strengths.size < trace.lift.size / 3
     assert abs(trace.circulation[-1]) > 0.1
     assert wake.strengths.sum() + trace.circulation[-1] == pytest.approx(0, abs=1e-13)
 
@@ -163,7 +163,7 @@ def test_the_wake_stops_growing_so_the_cost_is_linear_in_time():
         Panels().oscillated(outline, -0.5, 0.1, (0.1, 0), periods, 0.5)[1].strengths.size
         for periods in (10, 60)
     )
-    assert long <= 1.05 * short < 200
+    assert long <= 1.05 * short < 300
 
 
 def test_the_papers_section_flutters_near_the_papers_4():

@@ -11,7 +11,8 @@ from fatigue_tasks.arrays import Floats
 from fatigue_tasks.uncertainty.design import Design
 
 PROBABILITIES = (0.01, 0.05, 0.1, 0.5, 0.9, 0.95, 0.99)
-POOR_FIT = 0.1
+_POOR_FIT = 0.1  # of the spread
+_HARMLESS_MISS = 0.02  # of the result
 _DRAWS = 2**16
 _DRAWS_AT_ONCE = 2**12
 _ROUNDING = 1e-9  # a smaller relative spread is none
@@ -29,9 +30,9 @@ class Expansion:
     def fitting(cls, design: Design, results: Floats) -> "Expansion":
         """Of the results themselves, unless that fails and their logarithms do better."""
         plain = cls(design, results)
-        if not (results > 0).all() or (plain.error <= POOR_FIT and plain.quantiles()[0] > 0):
+        if not (results > 0).all() or (not plain.poor and plain.quantiles()[0] > 0):
             return plain
-        return min(plain, cls(design, results, True), key=lambda own: own._misfit(np.asarray))
+        return min(plain, cls(design, results, True), key=lambda own: own._miss(np.asarray)[0])
 
     @cached_property
     def coefficients(self) -> Floats:
@@ -79,14 +80,21 @@ class Expansion:
     @property
     def error(self) -> float:
         """The rms miss at the check samples over their own spread, both in what is expanded."""
-        return self._misfit(self._expanded)
-
-    def _misfit(self, scale: Callable[[Floats], Floats]) -> float:
-        checks = slice(self.design.nodes, None)
-        found, expected = scale(self.results[checks]), scale(self.at(self.design.germs[checks]))
-        miss = math.hypot(*(found - expected)) / math.sqrt(found.size)
+        miss, found = self._miss(self._expanded)
         floor = _ROUNDING * abs(found).max()
         return 0.0 if miss <= floor else miss / max(float(found.std()), floor, 1e-300)
+
+    @property
+    def poor(self) -> bool:
+        miss, found = self._miss(self._expanded)
+        size = 1.0 if self.logarithmic else abs(found).mean()
+        return bool(self.error > _POOR_FIT and miss > _HARMLESS_MISS * size)
+
+    def _miss(self, scale: Callable[[Floats], Floats]) -> tuple[float, Floats]:
+        """The rms miss at the checks, and the results there."""
+        checks = slice(self.design.nodes, None)
+        found, expected = scale(self.results[checks]), scale(self.at(self.design.germs[checks]))
+        return math.hypot(*(found - expected)) / math.sqrt(found.size), found
 
     def _expanded(self, results: Floats) -> Floats:
         return np.log(results) if self.logarithmic else results

@@ -22,7 +22,7 @@ class Panels:
     """`spacing` is the gap between merged vortices over their age; 0 merges none."""
 
     panels: int = 100
-    spacing: float = 0.05
+    spacing: float = 0.025
 
     def motion(self, section: Section, reduced_speed: float, air: Airflow, start: State) -> Floats:
         states = np.zeros((air.samples, 4))
@@ -57,7 +57,9 @@ class Panels:
         linear = replace(section, beta_alpha=0.0, beta_epsilon=0.0)
         fastest = linear.frequency_bound(reduced_speed)
         duration = _PROBE_PERIODS * 2 * math.pi * reduced_speed
-        air = Airflow.steady(duration, min(STEP, 0.1 / fastest))
+        # The usual step, unless a vibration would take under 60 or over 300 of them.
+        step = min(max(STEP, 0.02 / fastest), 0.1 / fastest, 0.5)
+        air = Airflow.steady(duration, step)
         states = self.motion(linear, reduced_speed, air, (_PROBE_PITCH, 0.0, 0.0, 0.0))
         if len(states) < air.samples:
             return math.log(1 / _PROBE_PITCH) / (len(states) * air.step)
