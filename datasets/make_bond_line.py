@@ -1,4 +1,4 @@
-"""Write the synthetic loads and illustrative unit stresses that the workflows use.
+"""Write the synthetic loads that the bond-line workflows use.
 
 python datasets/make_bond_line.py                 72 histories of 6,000 samples, 26 MB
 python datasets/make_bond_line.py --paper-size    414 histories of 30,000 samples, 750 MB
@@ -8,12 +8,10 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from fatigue_tasks.examples.bond_line import unit_stress_table
 from fatigue_tasks.examples.synthetic_loads import LoadSet
 
 PAPER_SIZE = LoadSet(spans=(0.45, 0.56, 0.67, 0.78, 0.9))
 SMALL = replace(PAPER_SIZE, wind_speeds=range(4, 27, 2), seeds=2, samples=6_000, time_step=0.1)
-ELEMENTS_PER_SECTION = 15
 
 
 def main() -> None:
@@ -28,8 +26,7 @@ def main() -> None:
     (folder / "loads").mkdir(parents=True, exist_ok=True)
     for name, content in loads.files():
         (folder / name).write_bytes(content)
-    (folder / "unit_stresses.csv").write_text(unit_stress_table(loads.spans, ELEMENTS_PER_SECTION))
-    print(f"Wrote synthetic loads and unit stresses to {folder}")
+    print(f"Wrote synthetic loads to {folder}")
 
 
 if __name__ == "__main__":

@@ -177,13 +177,13 @@ class _Section:
     def _pitch_axis(self) -> float:
         """How far the stiffness file's origin lies behind the leading edge, in chords."""
         stiffness, planform = self._blade.stiffness, self._blade.planform
-        if stiffness.origins is not None:
-            if self._station.pitch_axis is not None:
-                raise InputError("the stiffness file places its own axis. Delete pitch_axis.")
-            return self._of_stiffness(stiffness.origins)
         if self._station.pitch_axis is not None:
+            if stiffness.origins is not None and stiffness.has_axial:
+                raise InputError("HAWC2 places its own axis, at half the chord. Delete pitch_axis.")
             return self._station.pitch_axis
-        if planform.pitch_axes is not None:
+        if stiffness.origins is not None:
+            origin = self._of_stiffness(stiffness.origins)
+        elif planform.pitch_axes is not None:
             origin = self._of_planform(planform.pitch_axes)
         elif planform.leads is not None:
             centre = (self._airfoil or Airfoil).centre

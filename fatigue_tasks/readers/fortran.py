@@ -14,6 +14,7 @@ COPY_AGAIN = "Copy the file again, or repeat the simulation."
 # Fortran lets a sign touch the number before it, and drops the E of a three-digit exponent.
 _TOUCHING = re.compile(r"(?<=[\d*])(?=[-+]\d*\.)")
 _BARE_EXPONENT = re.compile(r"(?<=\d)(?=[-+]\d{3}\b)")
+_LARGEST = 1e60  # products of larger numbers overflow
 _NUMERIC = re.compile(r"\s*[-+]?\.?\d")
 
 
@@ -56,7 +57,7 @@ def number_rows(rows: Mapping[int, str], width: int) -> Floats:
 
 def finite_rows(rows: Mapping[int, str], width: int) -> Floats:
     data = number_rows(rows, width)
-    if not (sound := np.isfinite(data).all(axis=1)).all():
+    if not (sound := (abs(data) < _LARGEST).all(axis=1)).all():
         raise InputError(
             f"line {list(rows)[sound.argmin()]} holds something that is no finite number. Write "
             "the file again."

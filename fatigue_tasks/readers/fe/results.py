@@ -1,5 +1,6 @@
 """What every reader of a finite-element format returns."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,6 +16,7 @@ from fatigue_tasks.readers.fe.mesh import Mesh
 KEYS: dict[str, Any] = {"part": "", "element": -1, "node": -1, "point": -1, "face": ""}
 STRESSES = list(COMPONENTS)
 ANSYS_ORDER = ["xx", "yy", "zz", "xy", "yz", "xz"]  # also ParaView's
+_STRESS_NAME = re.compile(r"|s|sig|.*(stress|sigma).*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,8 @@ class Results:
             and increment in (None, frame.increment)
             and array in (None, frame.array)
         ]
+        if array is None and len(fitting) == 1 and not _STRESS_NAME.fullmatch(fitting[0].array):
+            raise InputError(f"its only tensor may be no stress. If it is, choose {fitting[0]}.")
         if len(fitting) != 1:
             found = f"{len(fitting)} states of stress fit" if fitting else "no state of stress fits"
             raise InputError(

@@ -1,0 +1,150 @@
+"""Load files of HAWC2 and Bladed, and load tables."""
+
+import io
+import re
+
+import h5py
+import numpy as np
+import pytest
+import samples
+from numpy.testing import assert_allclose
+from samples import MOMENT, load_table, write
+
+from fatigue_tasks import InputError
+from fatigue_tasks.readers.load_files import file_digest, open_recording
+from fatigue_tasks.readers.loads import LoadFile, LoadRequest
+
+AT_STATION = "Blade 1 Mx (Root axes) at 20.2 m"
+FORMATS = {
+    "HAWC2 binary": (samples.hawc2(True), "#4"),
+    "HAWC2 text": (samples.hawc2(False), "momentmx mbdy:blade2 nodenr: 13"),
+    "HAWC2 by its .dat": (dict(reversed(samples.hawc2(True).items())), "*blade2*"),
+    "GTSDF": (samples.gtsdf(), "#3"),
+    "Bladed binary": (samples.bladed(True), AT_STATION),
+    "Bladed text": (samples.bladed(False), "Blade 1 Loads: *Mx* at 20.2 m"),
+    "Bladed project": ({"run.$PJ": "", **samples.bladed(True)}, AT_STATION),
+    "workbook": (samples.load_workbook(), "mx"),
+}
+TABLES = {
+    "commas": load_table(),
+    "semicolons and decimal commas": load_table("Zeit (s);Mx (kN·m)", ";", ","),
+    "tabs, a title and a row of units": load_table("Run 7\nSeed\t3\n\nt\tMx\n[s]\t[kN-m]", "\t"),
+    "spaces and a comment mark": load_table("# Time [s]  Mx [kNm]", "   "),
+    "underscores": load_table("Time_[s],Mx_[kN*m]"),
+    "quotes and trailing commas": load_table('"Time","Mx [kNm]"').replace("\n", ",\n"),
+    "UTF-16": load_table("Time\tMx [kNm]", "\t").encode("utf-16"),
+    "a column of words": load_table("Time,Mx [kNm]").replace("\n", ",ok\n"),
+}
+FORMATS |= {name: ({"run.txt": content}, "Mx") for name, content in TABLES.items()}
+
+
+def history(folder, files, channel, **request):
+    return LoadFile(write(folder, files), LoadRequest({channel: "N*m"}, **request)).history()
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_each_format_gives_the_same_history(tmp_path, name):
+    found = history(tmp_path, *FORMATS[name])
+    assert_allclose(found.values, [1e3 * MOMENT])
+    assert (found.start, found.duration) == pytest.approx((100.02, 0.22), abs=1e-9)
+
+
+@pytest.mark.parametrize("name", ["HAWC2 binary", "Bladed binary"])
+def test_the_wind_is_found_and_every_part_counts_in_the_digest(tmp_path, name):
+    files, channel = FORMATS[name]
+    found = history(tmp_path, files, channel)
+    assert found.mean_wind == 8
+    for part, content in files.items():
+        assert file_digest(write(tmp_path, files)) == found.digest
+        assert file_digest(write(tmp_path, files | {part: content + b" "})) != found.digest
+
+
+def test_a_study_may_give_a_tables_units_but_not_contradict_them(tmp_path):
+    bare = {"run.csv": load_table("Time,Mx")}
+    assert_allclose(history(tmp_path, bare, "Mx", units={"mx": "kNm"}).values, [1e3 * MOMENT])
+    with pytest.raises(InputError, match="Mx has no unit"):
+        history(tmp_path, bare, "Mx")
+    with pytest.raises(InputError, match=r"is in kNm, but loads\.units says Nm"):
+        history(tmp_path, {"run.csv": load_table()}, "Mx", units={"Mx": "Nm"})
+
+
+def changed(files, name, change):
+    return files | {name: change(files[name])}
+
+
+def claiming_a_terabyte():
+    content = io.BytesIO()
+    with h5py.File(content, "w") as file:
+        file["attribute_names"] = [b"Mx"]
+        file.create_dataset("block0000/data", (10**11, 1), "f8", chunks=(100, 1))
+    return {"run.h5": content.getvalue()}
+
+
+@pytest.mark.parametrize(
+    ("files", "channel", "message"),
+    [
+        (samples.hawc2(True), "Mx coo: local", r"#3 \(MomentMx Mbdy:blade1.* or #4"),
+        (samples.hawc2(True), "*nodenr: 13", "2 channels"),
+        ({"run.sel": samples.hawc2(True)["run.sel"]}, "#4", r"needs its \.dat file"),
+        (changed(samples.hawc2(True), "run.dat", lambda d: d[:-2]), "#4", "cut off"),
+        (changed(samples.hawc2(True), "run.sel", lambda d: d[:-4]), "#4", "whole scale factors"),
+        (changed(samples.hawc2(False), "run.dat", lambda d: d[:-53]), "#4", "11 rows.* states 12"),
+        (samples.gtsdf(hole=True), "Mx", "Mx is NaN at 100.08 s"),
+        (changed(samples.gtsdf(), "run.hdf5", lambda d: d[:3000]), "Mx", "no sound GTSDF"),
+        (claiming_a_terabyte(), "Mx", "lacks data that its header states"),
+        (changed(samples.bladed(True), "run.$41", lambda d: d * 2), AT_STATION, "more than the 12"),
+        (changed(samples.bladed(False), "run.$41", lambda d: d[:-66]), AT_STATION, "11 time steps"),
+        (changed(samples.bladed(True), "run.%41", lambda d: b"VARSCALE 2\n" + d), "#2", "VARSCALE"),
+        ({"run.csv": load_table("Step,Mx [kNm]")}, "Mx", "no time"),
+        ({"run.csv": load_table().replace("100.02,0", "100.02,")}, "Mx", "NaN at 100.02 s"),
+        ({"run.csv": load_table().replace("100.04,5", "100.04,n/a")}, "Mx", "NaN at 100.04 s"),
+        ({"run.csv": load_table().replace(",-2.5", ",-2,5")}, "Mx", "line 4: the row has more"),
+        ({"run.csv": load_table().replace(",5\n", ',"5,000"\n')}, "Mx", "thousands separator"),
+        ({"run.xls": b"\xd0\xcf\x11\xe0"}, "Mx", r"Save it as plain \.xlsx"),
+    ],
+)
+def test_refused(tmp_path, files, channel, message):
+    with pytest.raises(InputError, match=f"run.*{message}"):
+        history(tmp_path, files, channel)
+
+
+def public(test_data, name):
+    recording = open_recording(str(test_data / "loads" / name))[0]
+    return recording, np.array([recording.values(i) for i in range(len(recording.names))])
+
+
+def test_hawc2s_twins_agree(test_data):
+    binary, packed = public(test_data, "hawc2/HAWC2_out_bin.sel")
+    text, printed = public(test_data, "hawc2/HAWC2_out_ascii.sel")
+    assert packed.shape == (28, 800)
+    assert (binary.names, binary.units, binary.descriptions) == (
+        text.names,
+        text.units,
+        text.descriptions,
+    )
+    assert_allclose([binary.time, text.time], [0.025 * np.arange(1, 801)] * 2)
+    assert (abs(packed - printed).max(axis=1) <= abs(printed).max(axis=1) / 30_000).all()
+
+
+def test_gtsdf_has_the_statistics_that_its_writer_stored(test_data):
+    recording, values = public(test_data, "hawc2/test.hdf5")
+    with h5py.File(test_data / "loads/hawc2/test.hdf5") as file:
+        kinds = [kind.decode() for kind in file["postproc/statistics/statistic"]]
+        stored = file["postproc/statistics/data"][()]
+    assert_allclose(
+        np.transpose([getattr(values[1:], k)(axis=1) for k in kinds]), stored, atol=1e-9
+    )
+    assert recording.time[[0, -1]] == pytest.approx([0.025, 61])
+
+
+@pytest.mark.parametrize("form", ["ascii", "binary"])
+@pytest.mark.parametrize("group", ["04", "41"])
+def test_bladed_has_the_extremes_that_its_header_states(test_data, form, group):
+    header = (test_data / f"loads/bladed/Bladed_out_{form}.%{group}").read_text()
+    blocks = re.findall(r"ULOADS(.*?)MAXTIME", header, re.DOTALL)
+    tables = [np.loadtxt(block.splitlines()) for block in blocks]
+    highest, lowest = (np.concatenate([t[row::2].diagonal() for t in tables]) for row in (0, 1))
+    recording, values = public(test_data, f"bladed/Bladed_out_{form}.${group}")
+    assert len(recording.names) == 42
+    own = values[1 : 1 + highest.size]
+    assert_allclose([own.max(axis=1), own.min(axis=1)], [highest, lowest], rtol=1e-6)
