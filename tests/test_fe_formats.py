@@ -14,6 +14,7 @@ from numpy.testing import assert_allclose
 from samples import NODES, POINTS, STRESS, SWAPPED, abaqus_report, ansys_listing, frd, write
 
 import fatigue_tasks as ft
+from fatigue_tasks.readers.fe.formats import read_results
 from fatigue_tasks.stores.mesh import open_mesh
 
 ABAQUS_ORDER = ["node", "xx", "yy", "zz", "xy", "xz", "yz"]
@@ -105,6 +106,15 @@ def test_components_that_a_vtu_file_names_are_heeded(tmp_path):
     names = " ".join(f'ComponentName{i}="S{n}"' for i, n in enumerate([11, 22, 33, 12, 23, 31]))
     path.write_text(path.read_text().replace('Name="S"', f'Name="S" {names}'))
     assert_allclose(read(path).unit_stress[:, 0], STRESS)
+
+
+@pytest.mark.parametrize("cell", ["Wedge", "QuadraticWedge", "QuadraticTetrahedron"])
+def test_cells_keep_the_order_in_which_vtk_wrote_them(tmp_path, cell):
+    written = getattr(pytest.importorskip("pyvista.examples.cells"), cell)()
+    written.save(tmp_path / "a.vtu")
+    mesh = read_results(str(tmp_path / "a.vtu"))[0].mesh
+    assert mesh.types.tolist() == written.celltypes.tolist()
+    assert mesh.connectivity.tolist() == written.cell_connectivity.tolist()
 
 
 def test_the_steps_of_an_xdmf_series(tmp_path, monkeypatch):

@@ -11,6 +11,9 @@ from numpy.testing import assert_allclose
 from samples import MOMENT, load_table, write
 
 from fatigue_tasks import InputError
+from fatigue_tasks.jobs.inputs import Inputs
+from fatigue_tasks.jobs.staging import staged_inputs
+from fatigue_tasks.readers.cases import Case
 from fatigue_tasks.readers.load_files import file_digest, open_recording
 from fatigue_tasks.readers.loads import LoadFile, LoadRequest
 
@@ -30,6 +33,7 @@ TABLES = {
     "semicolons and decimal commas": load_table("Zeit (s);Mx (kN·m)", ";", ","),
     "tabs, a title and a row of units": load_table("Run 7\nSeed\t3\n\nt\tMx\n[s]\t[kN-m]", "\t"),
     "spaces and a comment mark": load_table("# Time [s]  Mx [kNm]", "   "),
+    "capitals": load_table("TIME [S],MX [KNM]"),
     "underscores": load_table("Time_[s],Mx_[kN*m]"),
     "quotes and trailing commas": load_table('"Time","Mx [kNm]"').replace("\n", ",\n"),
     "UTF-16": load_table("Time\tMx [kNm]", "\t").encode("utf-16"),
@@ -57,6 +61,15 @@ def test_the_wind_is_found_and_every_part_counts_in_the_digest(tmp_path, name):
     for part, content in files.items():
         assert file_digest(write(tmp_path, files)) == found.digest
         assert file_digest(write(tmp_path, files | {part: content + b" "})) != found.digest
+
+
+@pytest.mark.parametrize("name", ["HAWC2 by its .dat", "Bladed text", "workbook"])
+def test_a_staged_copy_has_all_parts_of_a_run(tmp_path, name):
+    location = write(tmp_path, FORMATS[name][0]) + "#Loads" * (name == "workbook")
+    inputs = Inputs(None, cases=[Case("run", location, 8.0, 0.0, 1)])
+    copy = staged_inputs(inputs, str(tmp_path / "staged"), lambda *progress: None).cases[0].location
+    assert copy != location
+    assert open_recording(copy)[1] == file_digest(location)
 
 
 def test_a_study_may_give_a_tables_units_but_not_contradict_them(tmp_path):

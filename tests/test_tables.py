@@ -60,6 +60,7 @@ SAVED = {
     "trailing commas": CLEAN.replace("\n", ",,\n"),
     "Fortran exponent": CLEAN.replace("1e-3", "1.0D-03"),
     "a row of units": CLEAN.replace(HEADER, HEADER + "\n-,-,-" + ",[MPa]" * 6),
+    "a row of no units": CLEAN.replace(HEADER, HEADER + "\n,," + ",-" * 6),
     "a decomposed accent": CLEAN.replace("Ö", "O\u0308", 1),
     "comment": CLEAN + "# checked\n",
 }

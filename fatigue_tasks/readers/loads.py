@@ -108,7 +108,7 @@ def usable_values(
         when = f"in row {first + bad + 1}" if time is None else f"at {time[first + bad]:g} s"
         raise InputError(
             f"the channel {name} is {'NaN' if np.isnan(values[bad]) else values[bad]} {when}. "
-            "Repeat the simulation, or leave the file out."
+            "A value that is missing or no number counts as NaN. Mend the file, or leave it out."
         )
     return values * factor
 
@@ -117,7 +117,7 @@ def _first_kept(time: Floats, skip: float) -> int:
     if time.size < 2:
         raise InputError("the file is cut off: it has under two time steps. Repeat the simulation.")
     if not (sound := abs(time) < _LARGEST).all():
-        raise InputError(f"the time is NaN in row {sound.argmin() + 1}. Mend the file.")
+        raise InputError(f"the time is NaN or no number in row {sound.argmin() + 1}. Mend it.")
     steps = np.diff(time)
     if steps.min() < 0 or steps.max() == 0:
         raise InputError(

@@ -197,7 +197,8 @@ def _take_units(table: Table, places: dict[Column, int], cells: list[str]) -> bo
     numeric = [cells[place] for column, place in places.items() if column.numeric]
     if not all(map(is_unit, numeric)) or "1" in numeric:
         return False
-    if not any(re.search("[A-Za-z]", cell) for cell in numeric):
+    only_dashes = not any(cell.strip("()[]- ") for cell in cells)
+    if not (only_dashes or any(re.search("[A-Za-z]", cell) for cell in numeric)):
         return False
     for column, place in places.items():
         table.units[column.name] = table.units[column.name] or cells[place].strip("()[]- ")

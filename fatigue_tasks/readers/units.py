@@ -15,17 +15,17 @@ from fatigue_tasks.readers.numbers import parse_numbers
 # pint's own registry would take Nm for a yarn count and mPa for a stress, so we list what we mean.
 _DEFINITIONS = """
 N = [force]
-m = [length]
-s = [time] = _ = sec = second = seconds
+m = [length] = _ = M
+s = [time] = _ = S = sec = second = seconds
 rad = [angle] = _ = radian = radians
 kg = [mass]
 K = [temperature]
 daN = 10 N
-kN = 1e3 N = _ = KN
+kN = 1e3 N = _ = KN = kn = Kn
 MN = 1e6 N
 lbf = 4.4482216152605 N
 kip = 1e3 lbf
-mm = 1e-3 m
+mm = 1e-3 m = _ = MM
 cm = 1e-2 m
 km = 1e3 m
 inch = 0.0254 m = _ = in
@@ -37,7 +37,7 @@ min = 60 s = _ = minute = minutes
 h = 60 min = _ = hour = hours
 day = 24 h = _ = days
 Hz = 1 / s
-deg = 0.017453292519943295 rad = _ = degree = degrees
+deg = 0.017453292519943295 rad = _ = DEG = degree = degrees
 rpm = 6 deg / s
 Pa = N / m ** 2 = _ = pa = PA
 kPa = 1e3 Pa = _ = kpa = KPa = KPA
@@ -88,7 +88,9 @@ def parse_unit(text: str) -> Unit:
     plain = re.sub(r"(?<=[A-Za-z])(?:\^|\*\*)?(\d)|(?:\^|\*\*)(-\d)", r"**\1\2", plain)
     plain = re.sub(r"\s*/\s*", "/", plain)
     plain = re.sub(r"(?<=\w)[-\u2010-\u2015\u2212.*·⋅∙•\u00d7\ufffd\s]+(?=[A-Za-z])", "*", plain)
-    plain = re.sub(r"(?<=N)\*?(mm|cm|m|M)\b", lambda match: "*" + match[1].lower(), plain)
+    plain = re.sub(
+        r"(?:(?<=N)|(?<=[kK]n))\*?(mm|MM|cm|m|M)\b", lambda match: "*" + match[1].lower(), plain
+    )
     simple = re.fullmatch(rf"{_FACTOR}(?:[*/]{_FACTOR})*", plain)
     if not simple or not _NAMES.issuperset(re.findall("[A-Za-z]+", plain)):
         raise InputError(

@@ -76,15 +76,25 @@ def _gathered(content: bytes, beside: Callable[[str], bytes], folder: Path) -> b
     return re.sub(rb">([^<>:]{1,1000}\.(?:h5|hdf5?)):", copy, content)
 
 
-def _read(path: Path) -> tuple[AnyArray, list[Any], list[_Arrays]]:
+def mended_meshio() -> Any:
     import meshio  # takes a quarter of a second
 
+    # Version 5.3 knows these two cells everywhere but here.
+    meshio._mesh.topological_dimension.update(wedge15=3, pyramid13=3)
+    return meshio
+
+
+def _read(path: Path) -> tuple[AnyArray, list[Any], list[_Arrays]]:
+    meshio = mended_meshio()
     if path.suffix != ".vtu" and b'"Temporal"' in path.read_bytes():
         with meshio.xdmf.TimeSeriesReader(path) as series:
             points, blocks = series.read_points_cells()
             steps = [dict(_arrays(*series.read_data(n)[1:])) for n in range(series.num_steps)]
         return points, blocks, steps
     model = (meshio.vtu if path.suffix == ".vtu" else meshio.xdmf).read(path)
+    for block in model.cells:
+        if block.type == "wedge" and path.suffix == ".vtu":  # meshio has turned its triangles round
+            block.data = block.data[:, [0, 2, 1, 3, 5, 4]]
     return model.points, model.cells, [dict(_arrays(model.point_data, model.cell_data))]
 
 
@@ -109,15 +119,15 @@ def _mesh(points: AnyArray, blocks: list[Any], arrays: _Arrays) -> Mesh:
     sets: dict[str, dict[str, Integers]] = {"node": {}, "element": {}}
     for (kind, name), values in groups.items():
         sets[kind] |= {f"{name}={n}": numbers[kind][values == n] for n in np.unique(values)}
-    # meshio turns the triangles of a linear wedge round.
-    cells = [b.data[:, [0, 2, 1, 3, 5, 4]] if b.type == "wedge" else b.data for b in blocks]
     return Mesh(
         numbers["node"],
         np.pad(np.asarray(points, float), ((0, 0), (0, 3 - points.shape[1]))),
         numbers["element"],
         np.repeat([SHAPES[block.type].vtk for block in blocks], counts).astype(np.int64),
         np.repeat([SHAPES[block.type].nodes for block in blocks], counts).astype(np.int64),
-        np.concatenate([np.empty(0, int), *(part.ravel() for part in cells)]).astype(np.int64),
+        np.concatenate([np.empty(0, int), *(block.data.ravel() for block in blocks)]).astype(
+            np.int64
+        ),
         sets["element"],
         sets["node"],
     )

@@ -1,14 +1,16 @@
 """Loads in a CSV, text or xlsx table: one column per channel, with units in the header."""
 
+import io
 import re
 from itertools import islice
 
 import numpy as np
 
+from fatigue_tasks.arrays import Floats
 from fatigue_tasks.errors import InputError, Problems
 from fatigue_tasks.readers.load_formats.recording import Recording
 from fatigue_tasks.readers.numbers import DecimalMarks, parse_numbers
-from fatigue_tasks.readers.sheets import Row, find_table
+from fatigue_tasks.readers.sheets import Row, Sheet, find_table
 from fatigue_tasks.readers.tables import data_rows, name_and_unit
 from fatigue_tasks.readers.units import conversion, is_unit, parse_unit
 
@@ -25,8 +27,33 @@ def read_load_table(location: str, content: bytes) -> Recording:
             "channel, or a file of a known program."
         )
     sheet, (line, names, units) = found
+    data = _plain_numbers(sheet, line)
+    if data is None or len(data) != len(names):
+        data = _any_cells(location, sheet, (line, names))
+    clocks = [
+        i for i, name in enumerate(names) if _TIME.fullmatch(name) and _is_time(units[i] or "s")
+    ]
+    clocks += [0] * _is_time(units[0])
+    with np.errstate(over="ignore"):
+        time = data[clocks[0]] * conversion(units[clocks[0]] or "s", "s") if clocks else None
+    return Recording(names, units, time, lambda position: data[position])
+
+
+def _plain_numbers(sheet: Sheet, header_line: int) -> Floats | None:
+    """The usual case, several times as fast. Between semicolons, a point needs a closer look."""
+    if sheet.delimiter in ("", ";"):
+        return None
+    text, delimiter = io.StringIO(sheet.text.text, newline=None), sheet.delimiter.strip(" ") or None
+    try:
+        return np.loadtxt(text, delimiter=delimiter, skiprows=header_line, comments=None, ndmin=2).T
+    except ValueError:
+        return None
+
+
+def _any_cells(location: str, sheet: Sheet, header: Row) -> Floats:
+    names = header[1]
     problems, marks, parts = Problems(), DecimalMarks(), []
-    rows = data_rows(location, sheet, (line, names), problems)
+    rows = data_rows(location, sheet, header, problems)
     while batch := list(islice(rows, 1 + _BATCH_CELLS // len(names))):
         lines = [line for line, _ in batch]
         columns = list(zip(*(cells for _, cells in batch), strict=True))
@@ -36,15 +63,7 @@ def read_load_table(location: str, content: bytes) -> Recording:
                 marks.watch(column, lines)
     problems.raise_any()
     marks.refuse_ambiguous(location, sheet.delimiter)
-    data = np.concatenate(parts or [np.empty((len(names), 0))], axis=1)
-
-    clocks = [
-        i for i, name in enumerate(names) if _TIME.fullmatch(name) and _is_time(units[i] or "s")
-    ]
-    clocks += [0] * _is_time(units[0])
-    with np.errstate(over="ignore"):
-        time = data[clocks[0]] * conversion(units[clocks[0]] or "s", "s") if clocks else None
-    return Recording(names, units, time, lambda position: data[position])
+    return np.concatenate(parts or [np.empty((len(names), 0))], axis=1)
 
 
 def _is_time(unit: str) -> bool:
