@@ -6,6 +6,12 @@ from typing import Protocol
 import numpy as np
 
 from fatigue_tasks.arrays import Floats
+from fatigue_tasks.materials.sn_curves import SNCurve
+
+
+class Diagram(Protocol):
+    def damage_per_cycle(self, amplitude: Floats, mean: Floats) -> Floats:
+        """1/N as a new array, for stresses in MPa; infinite where the material fails at once."""
 
 
 class MeanStressRule(Protocol):
@@ -25,6 +31,8 @@ class NoCorrection:
 class Goodman:
     """amplitude / (1 - mean / strength), with no credit for a compressive mean.
 
+    With the yield strength, this is Soderberg's rule.
+
     >>> Goodman(500).reversed_amplitude(np.full(3, 100.0), np.array([-250, 250, 600.0])).tolist()
     [100.0, 200.0, inf]
     """
@@ -32,6 +40,43 @@ class Goodman:
     tensile_strength: float
 
     def reversed_amplitude(self, amplitude: Floats, mean: Floats) -> Floats:
-        reserve = 1 - np.maximum(mean, 0.0) / self.tensile_strength
-        failed = np.full_like(amplitude, np.inf)
-        return np.asarray(np.divide(amplitude, reserve, out=failed, where=reserve > 0))
+        return _over(amplitude, 1 - np.maximum(mean, 0.0) / self.tensile_strength)
+
+
+@dataclass(frozen=True)
+class Gerber:
+    """amplitude / (1 - (mean / strength)^2). A compressive mean does nothing."""
+
+    tensile_strength: float
+
+    def reversed_amplitude(self, amplitude: Floats, mean: Floats) -> Floats:
+        return _over(amplitude, 1 - (np.maximum(mean, 0.0) / self.tensile_strength) ** 2)
+
+
+@dataclass(frozen=True)
+class ShiftedGoodman:
+    """A triangle on the two strengths, with its tip midway between them."""
+
+    tensile_strength: float
+    compressive_strength: float  # positive
+
+    def reversed_amplitude(self, amplitude: Floats, mean: Floats) -> Floats:
+        tension, compression = self.tensile_strength, self.compressive_strength
+        room = np.minimum(tension - mean, compression + mean)
+        return _over(amplitude, room / min(tension, compression))
+
+
+@dataclass(frozen=True)
+class Corrected:
+    """The constant-life diagram that a rule makes of the fully reversed curve."""
+
+    curve: SNCurve
+    rule: MeanStressRule
+
+    def damage_per_cycle(self, amplitude: Floats, mean: Floats) -> Floats:
+        return self.curve.damage_per_cycle(self.rule.reversed_amplitude(amplitude, mean))
+
+
+def _over(amplitude: Floats, reserve: Floats) -> Floats:
+    failed = np.full_like(amplitude, np.inf)
+    return np.asarray(np.divide(amplitude, reserve, out=failed, where=reserve > 0))

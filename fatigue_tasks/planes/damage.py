@@ -10,11 +10,11 @@ from fatigue_tasks.counting.wang_brown import PEAK, RANGE, count_half_cycles, ro
 from fatigue_tasks.criteria.base import Criterion
 from fatigue_tasks.jit import kernel
 from fatigue_tasks.materials.miner import miner_sums
-from fatigue_tasks.materials.sn_curves import PowerLaw
+from fatigue_tasks.materials.sn_curves import SNCurve
 from fatigue_tasks.planes.paths import Paths
 from fatigue_tasks.planes.projection import project
 
-_SAMPLES_PER_CALL = 200_000  # planes times samples; bounds the half-cycle table
+SAMPLES_PER_CALL = 200_000  # planes times samples; bounds the half-cycle table
 # Static failure ranks as this, not as infinity, so that searches can do arithmetic on it.
 FAILED = 1e100
 
@@ -24,7 +24,7 @@ class DamageModel:
     """Everything that decides the damage of a history on a plane. Stresses are in MPa."""
 
     criterion: Criterion
-    curve: PowerLaw
+    curve: SNCurve
     inertia: bool = True  # or else the chord is the range
     repeat: bool = False  # or else the residue counts as half-cycles
     gate: float = 0.0
@@ -78,7 +78,7 @@ class PlaneCounter:
 
         `bands` gives each history a lowest and a highest amplitude to count.
         """
-        planes_per_call = max(1, _SAMPLES_PER_CALL // paths.samples)
+        planes_per_call = max(1, SAMPLES_PER_CALL // paths.samples)
         sums = np.empty((len(normals), len(paths)))
         for first in range(0, len(normals), planes_per_call):
             chosen = slice(first, first + planes_per_call)

@@ -1,48 +1,141 @@
 """The [material] table, and the criteria that it calibrates."""
 
-from collections.abc import Callable
-from typing import Annotated, ClassVar, Literal
+import math
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, field_validator, model_validator
 
 from fatigue_tasks.criteria import findley, matake
 from fatigue_tasks.criteria.base import Criterion
 from fatigue_tasks.criteria.normal_stress import NormalStress
-from fatigue_tasks.materials.mean_stress import Goodman, NoCorrection
-from fatigue_tasks.materials.sn_curves import PowerLaw
-from fatigue_tasks.study.fields import NotNegative, Number, Positive, Section, Stress
+from fatigue_tasks.materials import mean_stress as rules
+from fatigue_tasks.materials.constant_life import OnCurve, PiecewiseLinear, mean_per_amplitude
+from fatigue_tasks.materials.owen_howe import OwenHowe
+from fatigue_tasks.materials.resistance import Resistance
+from fatigue_tasks.materials.sn_curves import Limited, SNCurve
+from fatigue_tasks.study.curves import Curve, RatioCurve, Strength
+from fatigue_tasks.study.fields import NotNegative, Number, Positive, Section
+
+# Each rule, and the strengths that it is made from.
+_RULES: dict[str, tuple[Callable[..., rules.MeanStressRule], tuple[str, ...]]] = {
+    "none": (rules.NoCorrection, ()),
+    "goodman": (rules.Goodman, ("tensile_strength",)),
+    "soderberg": (rules.Goodman, ("yield_strength",)),
+    "gerber": (rules.Gerber, ("tensile_strength",)),
+    "shifted_goodman": (rules.ShiftedGoodman, ("tensile_strength", "compressive_strength")),
+}
+_Rule = Literal["goodman", "soderberg", "gerber", "shifted_goodman", "piecewise_linear", "none"]
 
 
-class Curve(Section):
-    amplitude: Annotated[Stress, Field(gt=0)]
-    cycles: Positive
-    slope: Annotated[Number, Field(ge=1, le=100)]
+class OwenHoweConstants(Section):
+    a: Annotated[Number, Field(ge=0, le=1e6)]
+    b: Annotated[Number, Field(ge=0, le=1e6)]
+    c: Annotated[Number, Field(ge=0.1, le=10)]
+    levels: Annotated[int, Field(ge=2, le=4096, strict=True)] = 64
 
-    def power_law(self) -> PowerLaw:
-        return PowerLaw(self.amplitude, self.cycles, self.slope)
-
-
-class StressRatioCurve(Curve):
-    stress_ratio: Annotated[Number, Field(gt=-1, lt=1)]
+    @model_validator(mode="after")
+    def _accumulates(self) -> Self:
+        if self.a + self.b < 1e-6:
+            raise ValueError("With a and b both zero nothing ever fails. Miner's rule is a = 1.")
+        return self
 
 
 class Material(Section):
     table: ClassVar[str] = "material"
 
-    sn_curve: Curve
+    sn_curve: Curve | None = None
     findley_k: NotNegative | None = None
     matake_k: NotNegative | None = None
     torsion_curve: Curve | None = None
-    stress_ratio_curve: StressRatioCurve | None = None
+    stress_ratio_curve: RatioCurve | None = None
     calibration_cycles: Positive = 1e6
-    mean_stress: Literal["goodman", "none"] = "goodman"
-    tensile_strength: Annotated[Stress, Field(gt=0)] | None = None
+    mean_stress: _Rule = "goodman"
+    constant_life_curves: tuple[RatioCurve, ...] = ()
+    tensile_strength: Strength | None = None
+    compressive_strength: Strength | None = None
+    yield_strength: Strength | None = None
+    life_cap: Annotated[Number, Field(ge=1)] | None = None
+    load_factor: Positive = 1.0
+    material_factor: Positive = 1.0
+    owen_howe: OwenHoweConstants | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _curves_imply_their_diagram(cls, given: Any) -> Any:
+        if isinstance(given, Mapping) and given.get("constant_life_curves"):
+            return {"mean_stress": "piecewise_linear", **given}
+        return given
+
+    @field_validator("stress_ratio_curve")
+    @classmethod
+    def _has_a_tensile_mean(cls, curve: RatioCurve | None) -> RatioCurve | None:
+        if curve and not -1 < curve.stress_ratio < 1:
+            raise ValueError("Findley's k needs a stress_ratio between -1 and 1. Use such a curve.")
+        return curve
+
+    @model_validator(mode="after")
+    def _one_curve_per_ratio(self) -> Self:
+        ratios = [curve.stress_ratio for curve in self.constant_life_curves]
+        if -1 in ratios:
+            raise ValueError("The curve at stress_ratio = -1 is sn_curve. Move it there.")
+        if twice := [ratio for ratio in ratios if ratios.count(ratio) > 1]:
+            raise ValueError(f"Two curves have stress_ratio = {twice[0]:g}. Delete one of them.")
+        if not self.sn_curve and not ratios:
+            raise ValueError("sn_curve is missing. Add it.")
+        return self
+
+    @property
+    def scale(self) -> float:
+        """Dividing all strengths by the partial factors is as good as multiplying the stresses."""
+        return 1 / (self.load_factor * self.material_factor)
+
+    def strength(self, key: str) -> float:
+        """With the partial factors; infinite if it is not known."""
+        given: float | None = getattr(self, key)
+        if not given and key == "tensile_strength" and self.sn_curve:
+            given = self.sn_curve.ultimate_strength
+        return self.scale * given if given else math.inf
+
+    def curve(self) -> SNCurve:
+        """The fully reversed axial curve, with the partial factors."""
+        if self.sn_curve is None:
+            raise ValueError("This needs sn_curve, the curve of the fully reversed test. Add it.")
+        return self.sn_curve.built(self.scale)
+
+    def _needed(self, key: str) -> float:
+        if self.strength(key) == math.inf:
+            raise ValueError(
+                f'mean_stress = "{self.mean_stress}" needs {key}. Add it, or mean_stress = "none".'
+            )
+        return self.strength(key)
+
+    def _rule(self) -> rules.MeanStressRule:
+        rule, strengths = _RULES[self.mean_stress]
+        return rule(*map(self._needed, strengths))
+
+    def piecewise_linear(self) -> PiecewiseLinear:
+        curves = [(c.stress_ratio, c.built(self.scale)) for c in self.constant_life_curves]
+        curves += [(-1.0, self.curve())] if self.sn_curve else []
+        compressed = any(mean_per_amplitude(ratio) < 0 for ratio, _ in curves)
+        compressive = (self._needed if compressed else self.strength)("compressive_strength")
+        return PiecewiseLinear(tuple(curves), self._needed("tensile_strength"), compressive)
+
+    def resistance(self) -> Resistance:
+        piecewise = self.mean_stress == "piecewise_linear"
+        return Resistance(
+            self.piecewise_linear() if piecewise else rules.Corrected(self.curve(), self._rule()),
+            self.strength("tensile_strength"),
+            self.strength("compressive_strength"),
+            self.life_cap or math.inf,
+            OwenHowe(**self.owen_howe.model_dump()) if self.owen_howe else None,
+        )
 
     def _share_of_axial(self, key: str, lowest: float, highest: float) -> float:
         """Another curve's amplitude over that of `sn_curve`, at the calibration life."""
-        axial = self.sn_curve.power_law().amplitude_at(self.calibration_cycles)
-        other: float = getattr(self, key).power_law().amplitude_at(self.calibration_cycles)
-        share = round(other / axial, 14)
+        axial = self.curve().amplitude_at(self.calibration_cycles)
+        other: float = getattr(self, key).built(self.scale).amplitude_at(self.calibration_cycles)
+        share = round(other / axial, 14) if axial else math.inf
         if not lowest <= share <= highest:
             raise ValueError(
                 f"At {self.calibration_cycles:g} cycles, {key} has {share:.3g} times the amplitude "
@@ -51,7 +144,7 @@ class Material(Section):
             )
         return share
 
-    def findley(self) -> Criterion:
+    def findley(self) -> findley.Findley:
         self.one_of("findley_k", "torsion_curve", "stress_ratio_curve")
         if self.findley_k is not None:
             return findley.Findley(self.findley_k)
@@ -70,13 +163,15 @@ class Material(Section):
         return matake.Matake(matake.k_from_torsion(1 / share))
 
     def normal_stress(self) -> Criterion:
-        if self.mean_stress == "none":
-            return NormalStress(NoCorrection())
-        if self.tensile_strength is None:
-            raise ValueError(
-                'Goodman\'s rule needs tensile_strength. Add it, or mean_stress = "none".'
-            )
-        return NormalStress(Goodman(self.tensile_strength))
+        if self.mean_stress == "piecewise_linear":
+            return NormalStress(OnCurve(self.piecewise_linear()))
+        return NormalStress(self._rule())
+
+    def curve_for(self, criterion: Criterion) -> SNCurve:
+        """The curve on which a criterion's amplitudes are to be read."""
+        rule = criterion.mean_stress if isinstance(criterion, NormalStress) else None
+        curve = rule.curve if isinstance(rule, OnCurve) else self.curve()
+        return Limited(curve, life_cap=self.life_cap) if self.life_cap else curve
 
 
 CRITERIA: dict[str, Callable[[Material], Criterion]] = {

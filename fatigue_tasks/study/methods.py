@@ -1,15 +1,21 @@
-"""The [critical_plane] and [nonproportionality] tables."""
+"""The tables that choose the methods."""
 
+import math
+from collections.abc import Callable
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from fatigue_tasks.arrays import COMPONENTS
+from fatigue_tasks.counting.rainflow import Residue
+from fatigue_tasks.criteria.stress_life import StressLife
 from fatigue_tasks.errors import InputError, suggestion
 from fatigue_tasks.planes.adaptive import AdaptiveSearch
 from fatigue_tasks.planes.critical import Analysis, Search
 from fatigue_tasks.planes.damage import DamageModel
 from fatigue_tasks.planes.fast.search import FastSearch
 from fatigue_tasks.planes.grid import GridSearch
+from fatigue_tasks.stress.equivalent import DruckerPrager, Linear, Measure, Principal
 from fatigue_tasks.study.fields import Number, Section, Stress
 from fatigue_tasks.study.material import CRITERIA, Material
 
@@ -55,6 +61,7 @@ class CriticalPlane(Section):
     def analysis(self, material: Material, notes: list[str]) -> Analysis:
         try:
             criterion = CRITERIA[self.criterion](material)
+            curve = material.curve_for(criterion)
         except ValueError as error:
             raise InputError(f'material, for criterion = "{self.criterion}": {error}') from None
         if self.criterion == "matake" and self.search != "fast":
@@ -62,9 +69,13 @@ class CriticalPlane(Section):
                 "Planes of greatest shear come in pairs, and a grid is too coarse to tell which "
                 'is the worse for Matake. The damage may be too low: use search = "fast".'
             )
+        if material.owen_howe:
+            notes.append(
+                "The critical plane sums by Miner's rule, whatever material.owen_howe says."
+            )
         model = DamageModel(
             criterion,
-            material.sn_curve.power_law(),
+            curve,
             inertia=self.shear_range == "inertia",
             repeat=self.residue == "repeat",
             gate=self.gate,
@@ -72,6 +83,64 @@ class CriticalPlane(Section):
         )
         search = _SEARCHES[self.search](**self.model_dump(include=_SEARCH_KEYS, exclude_none=True))
         return Analysis(model, search, per_history=self.plane == "per_history")
+
+
+class EquivalentStress(Section):
+    table: ClassVar[str] = "equivalent_stress"
+
+    measure: str = "signed_von_mises"
+    fibre_direction: tuple[Number, Number, Number] | None = None
+    strength_ratio: Annotated[Number, Field(ge=1, le=20)] | None = None
+    residue: Residue = "half"
+    gate: Stress = 0.0
+
+    @model_validator(mode="after")
+    def _keys_fit_the_measure(self) -> Self:
+        if self.measure not in _MEASURES:
+            raise ValueError(
+                f"{self.measure!r} is not a measure. {suggestion(self.measure, _MEASURES)}"
+            )
+        for key, measure in ("fibre_direction", "fibre"), ("strength_ratio", "drucker_prager"):
+            if getattr(self, key) is not None and self.measure != measure:
+                raise ValueError(
+                    f'{key} acts only with measure = "{measure}". Set that, or delete it.'
+                )
+        if self.measure == "fibre" and not any(self.fibre_direction or ()):
+            raise ValueError(
+                'measure = "fibre" needs a fibre_direction, such as [0, 0, 1]. Add it.'
+            )
+        return self
+
+    def model(self, material: Material) -> StressLife:
+        try:
+            measure = _MEASURES[self.measure](self, material)
+            return StressLife(measure, material.resistance(), self.residue, self.gate)
+        except ValueError as error:
+            raise InputError(f"material, for [equivalent_stress]: {error}") from None
+
+
+def _drucker_prager(given: EquivalentStress, material: Material) -> Measure:
+    strengths = material.strength("compressive_strength"), material.strength("tensile_strength")
+    ratio = given.strength_ratio or strengths[0] / strengths[1]
+    if not 1 <= ratio < math.inf:
+        raise ValueError(
+            "Drucker-Prager needs a compressive_strength of at least the tensile_strength. Give "
+            "both, or equivalent_stress.strength_ratio."
+        )
+    return DruckerPrager(ratio)
+
+
+def _component(name: str) -> Callable[[EquivalentStress, Material], Measure]:
+    return lambda *_: Linear(tuple(float(name == other) for other in COMPONENTS))
+
+
+_MEASURES: dict[str, Callable[[EquivalentStress, Material], Measure]] = {
+    "signed_von_mises": lambda *_: DruckerPrager(1.0),
+    "principal": lambda *_: Principal(),
+    "drucker_prager": _drucker_prager,
+    "fibre": lambda given, _: Linear.along(given.fibre_direction or (0, 0, 0)),
+    **{name: _component(name) for name in COMPONENTS},
+}
 
 
 class NonProportionality(Section):

@@ -62,7 +62,7 @@ class Attempt:
         self, element: Element, sketch: Sketch | None, lesson: Tally | None = None
     ) -> None:
         self.element, self.sketch, self._lesson = element, sketch, lesson
-        self._slope = element.counter.model.curve.slope
+        self._slope = element.counter.model.curve.slopes[1]
 
         importance, sketched = self._importance(COARSE_PLANES)
         self._scout = Scout(element, Sample.drawn(importance, element.weights, SCOUTED_HISTORIES))

@@ -8,6 +8,7 @@ from fatigue_tasks.arrays import Floats, Integers
 from fatigue_tasks.jit import kernel
 from fatigue_tasks.planes.fast.climb import ring_around
 from fatigue_tasks.planes.fast.stand_in import StandIn
+from fatigue_tasks.planes.paths import Paths
 from fatigue_tasks.planes.projection import project
 
 _NUDGE = 1e-3
@@ -21,6 +22,8 @@ def sampling_loss(stand_in: StandIn, top: Floats) -> float:
     if stand_in.sample.is_everything:
         return 0.0
     parts = stand_in.parts(np.concatenate([top[None], ring_around(top[None], 2.5)[0]]))
+    if not parts[0].any():
+        return 0.0
     parts /= parts[0].sum()
     errors = stand_in.sample.standard_error((parts[1:4] - parts[4:]) / 2)
     drops = 1 - (parts[1:4] + parts[4:]).sum(axis=1) / 2
@@ -45,7 +48,7 @@ def roughness(stand_in: StandIn, normal: Floats) -> float:
     shares /= total
     lumpiness = np.sqrt(shares**2 @ sample.chances[history])
     nudged = counter.model.rankings(amplitude * (1 + _NUDGE), peak) @ sample.weights[history]
-    sensitivity = max((nudged / total - 1) / _NUDGE * 1.3, counter.model.curve.slope) / 10
+    sensitivity = max((nudged / total - 1) / _NUDGE * 1.3, counter.model.curve.slopes[0]) / 10
     if counter.model.gate:
         # A half-cycle that drops under the gate takes all its damage along.
         near_gate = shares[amplitude < 1.2 * counter.model.gate]
@@ -55,15 +58,20 @@ def roughness(stand_in: StandIn, normal: Floats) -> float:
     if not counter.model.criterion.counts_shear:
         return gate_steps
 
+    return (
+        float(lumpiness * sensitivity * (shares @ roundness(paths, normal)[history])) + gate_steps
+    )
+
+
+def roundness(paths: Paths, normal: Floats) -> Floats:
+    """The width over the length of each history's cloud of shear points."""
     traction = np.empty((3, paths.samples))
     project(paths.stress, 0, paths.samples, normal, traction)
-    roundness = _roundness(traction, paths.bounds)
-    return float(lumpiness * sensitivity * (shares @ roundness[history])) + gate_steps
+    return _roundness(traction, paths.bounds)
 
 
 @kernel
 def _roundness(traction: Floats, bounds: Integers) -> Floats:
-    """The width over the length of each history's cloud of shear points."""
     ratios = np.empty(bounds.size - 1)
     for history in range(ratios.size):
         first, size = bounds[history], bounds[history + 1] - bounds[history]

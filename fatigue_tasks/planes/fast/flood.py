@@ -15,13 +15,15 @@ _TURNS = np.pi / 4 * (np.arange(8) + 0.2)
 _AROUND = 1.1 * np.column_stack([np.cos(_TURNS), np.sin(_TURNS)])[None]
 
 
-def flooded(damage_of: DamageOfPlanes, seeds: Floats, degrees: float, share: float) -> Peaks:
+def flooded(
+    damage_of: DamageOfPlanes, seeds: Floats, degrees: float, share: float, most: float = np.inf
+) -> Peaks:
     """The planes reached from the seeds by way of planes with `share` of the best damage."""
     segments = weber_segments(degrees)
     seen = np.zeros(len(segments), bool)
     front = np.concatenate([seeds[:, None], moved(seeds, np.radians(degrees) * _AROUND)], axis=1)
     found, best = Peaks(np.empty((0, 3)), np.empty(0)), 0.0
-    while front.size:
+    while front.size and found.damages.size < most:
         new = np.unique(segment_holding(front, degrees))
         new = new[~seen[new]]
         if not new.size:

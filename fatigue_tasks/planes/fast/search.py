@@ -6,6 +6,8 @@ import numpy as np
 
 from fatigue_tasks.planes.element import Element, complete
 from fatigue_tasks.planes.fast.attempt import SCOUTED_HISTORIES, Attempt
+from fatigue_tasks.planes.fast.brink import is_plain, island
+from fatigue_tasks.planes.fast.plateau import busiest
 from fatigue_tasks.planes.fast.sketch import Sketch
 from fatigue_tasks.planes.tally import Tally
 
@@ -16,7 +18,7 @@ class FastSearch:
         """Two sweeps over all histories serve all the elements: a sketch, and the evaluation."""
         attempts = [Attempt(e, s) for e, s in zip(elements, _sketches(elements), strict=True)]
         complete(elements, [attempt.tally for attempt in attempts])
-        return [_confirmed(attempt) for attempt in attempts]
+        return [_beyond_the_curve(attempt.element, _confirmed(attempt)) for attempt in attempts]
 
 
 def _sketches(elements: list[Element]) -> list[Sketch] | list[None]:
@@ -37,3 +39,15 @@ def _confirmed(first: Attempt) -> Tally:
     second = Attempt(first.element, first.sketch, lesson=first.tally)
     complete([second.element], [second.tally])
     return max(first.tally, second.tally, key=lambda tally: tally.ranking)
+
+
+def _beyond_the_curve(element: Element, tally: Tally) -> Tally:
+    """The stages so far assume that damage grows steadily with stress. Limits and caps break that."""
+    curve = element.counter.model.curve
+    if not (curve.has_step or curve.has_cap) or is_plain(element, tally):
+        return tally
+    for applies, further in (curve.has_step, island), (curve.has_cap, busiest):
+        if applies and (rival := further(element, tally)) is not None:
+            complete([element], [rival])
+            tally = max(tally, rival, key=lambda tally: tally.ranking)
+    return tally

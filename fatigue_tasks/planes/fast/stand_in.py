@@ -50,6 +50,6 @@ class StandIn:
             top = damages.argmax()
             if damages[top] > _RULING * below[-1]:
                 # So few half-cycles say little about what excursions hold on the planes nearby.
-                harmless = (share * below[-1] / damages[top]) ** (1 / counter.model.curve.slope)
+                harmless = (share * below[-1] / damages[top]) ** (1 / counter.model.curve.slopes[0])
                 limits.append(2 * amplitude[top] * harmless / _LARGEST_WITHIN)
         self.paths = replace(self.paths, negligible=float(min(limits)))
