@@ -10,8 +10,15 @@ from fatigue_tasks.errors import FatigueWarning, InputError
 from fatigue_tasks.version import __version__
 
 if TYPE_CHECKING:
+    from fatigue_tasks.graphs.cycles import (
+        equivalent_loads,
+        rainflow,
+        range_mean_matrix,
+        read_sequence,
+    )
     from fatigue_tasks.graphs.steps import (
         critical_plane,
+        equivalent_stress,
         history_weights,
         nonproportionality,
         open_loads,
@@ -19,6 +26,7 @@ if TYPE_CHECKING:
         read_unit_stresses,
         superpose,
     )
+    from fatigue_tasks.jobs.fit import fit
     from fatigue_tasks.jobs.ingest import ingest
     from fatigue_tasks.jobs.run import run
 
@@ -27,16 +35,27 @@ __all__ = [
     "InputError",
     "__version__",
     "critical_plane",
+    "equivalent_loads",
+    "equivalent_stress",
+    "fit",
     "history_weights",
     "ingest",
     "nonproportionality",
     "open_loads",
     "open_stresses",
+    "rainflow",
+    "range_mean_matrix",
+    "read_sequence",
     "read_unit_stresses",
     "run",
     "superpose",
 ]
-_MODULES = {"ingest": "jobs.ingest", "run": "jobs.run"}
+_MODULES = {
+    **{name: f"jobs.{name}" for name in ("fit", "ingest", "run")},
+    **dict.fromkeys(
+        ("equivalent_loads", "rainflow", "range_mean_matrix", "read_sequence"), "graphs.cycles"
+    ),
+}
 
 
 def __getattr__(name: str) -> Any:

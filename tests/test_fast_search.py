@@ -4,6 +4,7 @@ from builders import damages_on, findley, rotated, rotor_loads, search, stress_o
 from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 
+from fatigue_tasks.materials.sn_curves import Knee, Limited, LinLog, PowerLaw
 from fatigue_tasks.planes.adaptive import AdaptiveSearch
 from fatigue_tasks.planes.fast.sample import Sample
 from fatigue_tasks.planes.fast.sketch import Sketch
@@ -185,3 +186,27 @@ def test_the_sketch_is_within_a_small_factor_for_very_different_histories():
     normal = np.array([[1.0, 0, 0]])
     ratios = sketch.rankings(findley(), normal) / damages_on(normal, histories, findley())
     assert ((ratios > 0.2) & (ratios < 5)).all(), ratios
+
+
+def largest_axial_amplitude(histories):
+    steep = findley(curve=PowerLaw(5.0, 1.0, 100.0))
+    return 5 * (2 * search(histories, steep, GridSearch(2)).history_damage.max()) ** 0.01
+
+
+CURVES = {
+    "knee": lambda top: Knee(PowerLaw(top, 1e4, 4.0), 1.5e4, 22.0),
+    "low limit": lambda top: Limited(PowerLaw(top, 1e4, 10.0), 0.5 * top),
+    "high limit": lambda top: Limited(PowerLaw(top, 1e4, 10.0), 0.96 * top),
+    "cap": lambda top: Limited(PowerLaw(top, 1e4, 10.0), life_cap=3e4),
+    "limit and cap": lambda top: Limited(PowerLaw(top, 1e4, 10.0), 0.9 * top, 1e7),
+    "lin-log": lambda top: LinLog(top, 1e4, 0.13 * top),
+}
+
+
+@pytest.mark.parametrize("curve", CURVES)
+@pytest.mark.parametrize("kind", KINDS[:3])
+def test_curves_that_are_no_power_law(curve, kind):
+    histories = element(kind, 1, [(8 + i, 1, 60) for i in range(10)])
+    model = findley(curve=CURVES[curve](largest_axial_amplitude(histories)))
+    grid = damages_on(weber_segments(1).normals(), histories, model).sum(axis=1).max()
+    assert search(histories, model).history_damage.sum() >= 0.995 * grid > 0

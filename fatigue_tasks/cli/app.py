@@ -52,6 +52,15 @@ def _flag(name: str, meaning: str) -> Any:
     return typer.Option(name, help=meaning)
 
 
+def _option(metavar: str, meaning: str, **limits: Any) -> Any:
+    return typer.Option(metavar=metavar, help=meaning, **limits)
+
+
+Residue = Annotated[str, _option("NAME", "What never closes: half, repeat, discard or paired.")]
+Skip = Annotated[float, _option("SECONDS", "Time to drop from the start.", min=0)]
+Strength = Annotated[str | None, _option("STRESS", 'Such as "600 MPa", instead of static tests.')]
+
+
 def _print_version(wanted: bool) -> None:
     if wanted:
         print(__version__)
@@ -123,7 +132,7 @@ def run(
         bool, _flag("--dry-run", "With --cluster: only show what would be started.")
     ] = False,
 ) -> None:
-    """Compute each element's lifetime damage, critical plane and non-proportionality."""
+    """Compute each element's damage and life, by critical plane or equivalent stress."""
     from fatigue_tasks.cli import commands
     from fatigue_tasks.cli.where import Where
 
@@ -154,6 +163,73 @@ def ingest(
 
     where = Where(workers, scheduler, cluster, (tls_ca_file, tls_cert, tls_key))
     commands.ingest(study, output, where, stresses)
+
+
+@app.command()
+def count(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A load file or a sequence.")],
+    channel: Annotated[str | None, _option("NAME", "Needed if the file has several.")] = None,
+    residue: Residue = "half",
+    bins: Annotated[int | None, _option("N", "Print a range-mean matrix of N by N bins.")] = None,
+    skip: Skip = 0.0,
+) -> None:
+    """Print a channel's rainflow cycles as CSV."""
+    from fatigue_tasks.cli import signals
+
+    signals.count(file, channel, residue, bins, skip)
+
+
+@app.command()
+def equivalent_loads(
+    source: Annotated[str, typer.Argument(metavar="FILE", help="A load file, or a study.")],
+    slope: Annotated[list[float], _option("M", "Of the S-N curve. May be repeated.")],
+    channel: Annotated[list[str] | None, _option("NAME", "May be repeated.")] = None,
+    frequency: Annotated[
+        float | None, _option("HZ", "Of the equivalent cycles. By default 1.")
+    ] = None,
+    cycles: Annotated[float | None, _option("N", "Their number, instead of a frequency.")] = None,
+    residue: Residue = "half",
+    skip: Skip = 0.0,
+) -> None:
+    """Print damage-equivalent load ranges as CSV: short-term, and for a study lifetime too."""
+    from fatigue_tasks.cli import signals
+
+    method = {"slope": slope, "frequency": frequency, "cycles": cycles, "residue": residue}
+    signals.equivalent_loads(source, channel or [], skip, **method)
+
+
+@app.command()
+def fit(
+    coupons: Annotated[str, typer.Argument(metavar="COUPONS", help="A table of coupon tests.")],
+    method: Annotated[str, _option("NAME", "log_log, lin_log, whitney or sendeckyj.")] = "log_log",
+    survival: Annotated[float, _option("P", "The probability of survival.")] = 0.5,
+    unit: Annotated[str | None, _option("NAME", "Of stresses, where no header states it.")] = None,
+    tensile_strength: Strength = None,
+    compressive_strength: Strength = None,
+    spectrum_tests: Annotated[
+        str | None, _option("FILE", "Lives under --sequence, to fit Owen and Howe's rule to.")
+    ] = None,
+    sequence: Annotated[str | None, _option("FILE", "The load sequence of those tests.")] = None,
+    zero_level: Annotated[float, _option("LEVEL", "The sequence's level of no load.")] = 0.0,
+    figure: Annotated[
+        str | None, _option("FILE", "PNG or SVG. By default NAME-fit.png in this folder.")
+    ] = None,
+) -> None:
+    """Fit S-N curves to coupon tests, draw them, and print a [material] table."""
+    from fatigue_tasks.cli import signals
+
+    signals.fit(
+        coupons,
+        figure,
+        method=method,
+        survival=survival,
+        unit=unit,
+        tensile_strength=tensile_strength,
+        compressive_strength=compressive_strength,
+        spectrum_tests=spectrum_tests,
+        sequence=sequence,
+        zero_level=zero_level,
+    )
 
 
 @app.command()

@@ -40,25 +40,34 @@ def aligned(rows: Sequence[Sequence[str]], left: Collection[int] = ()) -> list[s
 
 
 def summary(results: xr.Dataset, folder: str) -> str:
-    worst = element_table(results).head(_WORST_SHOWN)
-    rows = [("element", "damage", "life [years]", "plane normal", "non-proportionality")]
-    rows += [
-        (
-            str(row["element"]),
-            f"{row['damage']:.4g}",
-            f"{row['life']:.4g}",
-            " ".join(f"{round(row[axis], 3) + 0.0:+.3f}" for axis in ("nx", "ny", "nz")),
-            f"{row['mean_nonproportionality']:.3f}",
-        )
-        for row in worst.to_dict("records")
-    ]
-    failing = int((results["damage"] >= 1).sum())
+    worst, attributes = element_table(results).head(_WORST_SHOWN), results.attrs
+    unit = "passes" if "passes" in attributes else "years"
+    columns = {"element": [str(label) for label in worst["element"]]}
+
+    def add(heading: str, name: str, form: str = ".4g") -> None:
+        if name in worst:
+            columns[heading] = [format(value, form) for value in worst[name]]
+
+    add("damage", "damage")
+    add(f"life [{unit}]", "life")
+    if "nx" in worst:
+        normals = worst[["nx", "ny", "nz"]].to_numpy().round(3) + 0.0
+        columns["plane normal"] = [" ".join(f"{part:+.3f}" for part in row) for row in normals]
+    add("equivalent damage", "equivalent_damage")
+    add("safety factor", "safety_factor")
+    add("non-proportionality", "mean_nonproportionality", ".3f")
+
+    verdict = f"{int((results['damage'] >= 1).sum())} of {results.sizes['element']} elements"
+    verdict += " reach a damage of 1"
+    if "equivalent_damage" in worst:
+        verdict += f", and {int((results['equivalent_damage'] >= 1).sum())} by equivalent stress"
+    if unit == "years":
+        verdict += f". The wind speed bins cover {attributes['share_of_year']:.1%} of the year"
     return "\n".join(
         [
-            f"Worst elements over {results.attrs['years']:g} years:",
-            *aligned(rows),
-            f"{failing} of {results.sizes['element']} elements reach a damage of 1. The wind speed "
-            f"bins cover {results.attrs['share_of_year']:.1%} of the year.",
+            f"Worst elements over {attributes[unit]:g} {unit}:",
+            *aligned([list(columns), *zip(*columns.values(), strict=True)]),
+            f"{verdict}.",
             f"Results: {folder}",
         ]
     )

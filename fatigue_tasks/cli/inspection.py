@@ -48,6 +48,11 @@ def channels(file: str) -> None:
 
 def _cases(findings: Findings) -> list[str]:
     grid, weights = findings.grid, findings.weights
+    if weights.unit == "pass":
+        return [
+            f"{findings.elements:,} elements under a load of {grid.samples.max():,} samples, "
+            f"for {weights.design_life:g} passes."
+        ]
     shares = np.nansum(grid.spread(weights.repeats[None])[0] * grid.duration, axis=(1, 2))
     rows = [("wind [m/s]", "directions [deg]", "histories", "simulated [s]", "share of the year")]
     rows += [
@@ -56,7 +61,7 @@ def _cases(findings: Findings) -> list[str]:
             listing((f"{angle:g}" for angle in grid.direction[grid.samples[i].any(axis=1)]), 5),
             str(np.count_nonzero(grid.samples[i])),
             f"{np.nansum(grid.duration[i]):.0f}",
-            f"{shares[i] / weights.years / YEAR:.2%}",
+            f"{shares[i] / weights.design_life / YEAR:.2%}",
         )
         for i, speed in enumerate(grid.wind_speed)
     ]

@@ -45,7 +45,7 @@ def check_scheduler(client: Client) -> None:
 
 
 def check_workers(client: Client, claim: Claim, inputs: list[str]) -> None:
-    sizes = {location: _size(location) for location in (inputs[0], inputs[-1])}
+    sizes = {location: _size(location) for location in inputs[:1] + inputs[-1:]}
     answers = client.run(_inspect, claim.folder, claim.lock, sizes, on_error="return")
     workers = defaultdict(list)
     for address, answer in sorted(answers.items()):

@@ -14,7 +14,7 @@ from fatigue_tasks.stress.block import StressBlock
 from fatigue_tasks.stress.equivalent import Linear, Measure, main_swing
 
 _ROUNDING = 2.0**-21  # of the largest stress: an amplitude that single precision can explain
-_KEPT_SAMPLES = 30_000_000  # of all elements whose cycles are in memory at once
+KEPT_SAMPLES = 30_000_000  # of all elements whose cycles are in memory at once
 _PROBED_HISTORIES = 2  # by damage, and as many by stress
 _PROBE_SLOPE = 8
 
@@ -39,7 +39,7 @@ class Lives:
 
 def stress_lives(block: StressBlock, weights: Floats, model: StressLife) -> Lives:
     """`weights` says how often each history occurs. No element's result depends on the others."""
-    together, rows = max(1, _KEPT_SAMPLES // int(block.samples.sum())), []
+    together, rows = max(1, KEPT_SAMPLES // int(block.samples.sum())), []
     for first in range(0, block.elements, together):
         elements = range(first, min(first + together, block.elements))
         counts = [_Count(model, weights) for _ in elements]

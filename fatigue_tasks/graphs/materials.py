@@ -24,6 +24,9 @@ class ByMaterial(Generic[Value]):
     def default(self) -> Value:
         return self.values[DEFAULT_MATERIAL]
 
+    def part(self, attribute: str) -> "ByMaterial[Any]":
+        return ByMaterial({name: getattr(own, attribute) for name, own in self.values.items()})
+
 
 def call_by_material(
     function: Callable[..., Any],

@@ -16,15 +16,19 @@ from fatigue_tasks.graphs.nodes import unique
 from fatigue_tasks.graphs.sources import StoredStresses, SuperposedStresses
 from fatigue_tasks.graphs.unit_stresses import UnitStresses
 from fatigue_tasks.models.sources import read_model
+from fatigue_tasks.planes.critical import Analysis
 from fatigue_tasks.readers.files import locate
 from fatigue_tasks.stores.histories import DIMS, checked_array, open_histories, padding_note
 from fatigue_tasks.stores.history_grid import HistoryGrid
+from fatigue_tasks.stores.results import with_life_in
+from fatigue_tasks.study.fields import Positive, Section
 from fatigue_tasks.study.file import PathLike
 from fatigue_tasks.study.material import Material
-from fatigue_tasks.study.methods import CriticalPlane, NonProportionality
+from fatigue_tasks.study.methods import CriticalPlane, EquivalentStress, NonProportionality
 from fatigue_tasks.study.selection import Selection
 from fatigue_tasks.study.site import Site
 from fatigue_tasks.study.stresses import Stresses
+from fatigue_tasks.wind.weights import Climate
 
 
 @contextlib.contextmanager
@@ -74,7 +78,7 @@ def superpose(loads: xr.Dataset | xr.DataArray, unit_stresses: xr.Dataset) -> xr
     """Lazy stress histories in MPa: each element's unit stresses times its channels' loads."""
     load = checked_array(loads, "load", "loads")
     with warned() as notes:
-        grid = _grid(load, "loads", notes)
+        grid = checked_grid(load, "loads", notes)
     matched = UnitStresses.matched(unit_stresses, load, "loads")
     stresses = lazy.frame_of(unit_stresses, grid).assign_coords(
         component=np.array(COMPONENTS, object)
@@ -96,7 +100,7 @@ def history_weights(
     """
     variable = "load" if "channel" in histories.dims else "stress"
     with warned() as notes:
-        grid = _grid(checked_array(histories, variable, "histories"), "histories", notes)
+        grid = checked_grid(checked_array(histories, variable, "histories"), "histories", notes)
         weights = tasks.grid_weights(grid, Site.checked(site, "site").climate(), notes)
     return tasks.weights_array(grid, weights)
 
@@ -104,30 +108,55 @@ def history_weights(
 def critical_plane(
     stresses: xr.Dataset | xr.DataArray,
     *,
-    site: Mapping[str, Any],
     material: Mapping[str, Any],
+    site: Mapping[str, Any] | None = None,
+    passes: float | None = None,
     **settings: Any,
 ) -> xr.Dataset:
     """Each element's critical plane and lifetime damage, lazily.
 
     `site` and `material` hold the keys of those tables of a study, and `settings` are the keys of
-    its [critical_plane] table.
+    its [critical_plane] table. Without a site, the design life is `passes` through all histories.
     """
     stress = checked_array(stresses, "stress", "stresses")
     with warned() as notes:
-        method = CriticalPlane.checked(settings, "critical_plane")
+        method = CriticalPlane.checked(_with_residue(settings, passes), "critical_plane")
         analysis = method.analysis(Material.checked(material, "material"), notes)
-        grid = _grid(stress, "stresses", notes)
-        weights = tasks.grid_weights(grid, Site.checked(site, "site").climate(), notes)
-    ranges = tasks.element_blocks(
-        stress.sizes["element"], grid, analysis, CPU_COUNT, lazy.origin(stress)
-    )
-    blocks = lazy.blocks_for(stress, grid, ranges)
+        grid = checked_grid(stress, "stresses", notes)
+        weights = tasks.grid_weights(grid, _lifetime(site, passes), notes)
+    blocks = _blocks(stress, grid, analysis)
     names = ["damage", "life", "plane_normal", "history_damage"]
     names += ["small_cycle_share", "planes_evaluated"]
     names += ["history_plane_normal"] * analysis.per_history
     found = tasks.critical_plane_tasks(blocks, weights, analysis)
-    return lazy.lazy_results(lazy.frame_of(stress, grid), grid, blocks, found, names)
+    results = lazy.lazy_results(lazy.frame_of(stress, grid), grid, blocks, found, names)
+    return with_life_in(weights.unit, results)
+
+
+def equivalent_stress(
+    stresses: xr.Dataset | xr.DataArray,
+    *,
+    material: Mapping[str, Any],
+    site: Mapping[str, Any] | None = None,
+    passes: float | None = None,
+    **settings: Any,
+) -> xr.Dataset:
+    """Each element's damage, life and safety factor by an equivalent stress, lazily.
+
+    The arguments are as for `critical_plane`, with the keys of [equivalent_stress] as `settings`.
+    """
+    stress = checked_array(stresses, "stress", "stresses")
+    with warned() as notes:
+        method = EquivalentStress.checked(_with_residue(settings, passes), "equivalent_stress")
+        model = method.model(Material.checked(material, "material"))
+        grid = checked_grid(stress, "stresses", notes)
+        weights = tasks.grid_weights(grid, _lifetime(site, passes), notes)
+    blocks = _blocks(stress, grid, None)
+    names = ["equivalent_damage", "equivalent_life", "equivalent_history_damage"]
+    names += ["safety_factor", "static_failure", "equivalent_range_ratio"]
+    found = tasks.equivalent_stress_tasks(blocks, weights, model, alone=False)
+    results = lazy.lazy_results(lazy.frame_of(stress, grid), grid, blocks, found, names)
+    return with_life_in(weights.unit, results)
 
 
 def nonproportionality(
@@ -146,16 +175,35 @@ def nonproportionality(
     CriticalPlane.checked({"residue": residue}, "nonproportionality")
     names, weights = ["nonproportionality"], None
     with warned() as notes:
-        grid = _grid(stress, "stresses", notes)
+        grid = checked_grid(stress, "stresses", notes)
         if site is not None:
             names.append("mean_nonproportionality")
             weights = tasks.grid_weights(grid, Site.checked(site, "site").climate(), notes)
-    ranges = tasks.element_blocks(
-        stress.sizes["element"], grid, None, CPU_COUNT, lazy.origin(stress)
-    )
-    blocks = lazy.blocks_for(stress, grid, ranges)
+    blocks = _blocks(stress, grid, None)
     found = tasks.nonproportionality_tasks(blocks, weights, factor, residue == "repeat")
     return lazy.lazy_results(lazy.frame_of(stress, grid), grid, blocks, found, names)
+
+
+def _lifetime(site: Mapping[str, Any] | None, passes: float | None) -> Climate | float:
+    if (site is None) == (passes is None):
+        raise InputError("The design life needs either a site or passes. Give one of them.")
+    if site is not None:
+        return Site.checked(site, "site").climate()
+    return _Passes.checked({"passes": passes}, "passes").passes
+
+
+class _Passes(Section):
+    passes: Positive
+
+
+def _with_residue(settings: dict[str, Any], passes: float | None) -> dict[str, Any]:
+    return settings if passes is None else {"residue": "repeat"} | settings
+
+
+def _blocks(stress: xr.DataArray, grid: HistoryGrid, analysis: Analysis | None) -> tasks.Blocks:
+    elements, source = stress.sizes["element"], lazy.origin(stress)
+    ranges = tasks.element_blocks(elements, grid, analysis, CPU_COUNT, source)
+    return lazy.blocks_for(stress, grid, ranges)
 
 
 def _chunked(dataset: xr.Dataset, variable: str) -> xr.Dataset:
@@ -165,7 +213,7 @@ def _chunked(dataset: xr.Dataset, variable: str) -> xr.Dataset:
     )
 
 
-def _grid(histories: xr.DataArray, source: str, notes: list[str]) -> HistoryGrid:
+def checked_grid(histories: xr.DataArray, source: str, notes: list[str]) -> HistoryGrid:
     grid = HistoryGrid.of(histories, source)
     if "samples" not in histories.coords and (grid.samples < histories.sizes["time"]).any():
         notes.append(padding_note(grid, histories.sizes["time"], source))

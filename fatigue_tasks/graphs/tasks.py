@@ -1,4 +1,4 @@
-"""The graph: critical-plane and non-proportionality tasks per block, then Weibull weighting."""
+"""The graph: a task per method and block of elements, then Weibull weighting."""
 
 import math
 from collections.abc import Callable
@@ -10,6 +10,7 @@ import xarray as xr
 from dask.delayed import Delayed
 
 from fatigue_tasks.arrays import AnyArray, Floats
+from fatigue_tasks.criteria.stress_life import StressLife, stress_lives
 from fatigue_tasks.graphs.materials import Arrays, ByMaterial, call_by_material
 from fatigue_tasks.graphs.nodes import fan_out, shared
 from fatigue_tasks.graphs.sources import Source, read_once
@@ -20,6 +21,7 @@ from fatigue_tasks.planes.weber import weber_segments
 from fatigue_tasks.stores.history_grid import HISTORY_DIMS, HistoryGrid
 from fatigue_tasks.stress.block import StressBlock
 from fatigue_tasks.stress.nonproportionality import block_factors
+from fatigue_tasks.study.methods import Methods
 from fatigue_tasks.wind.weights import Climate, Weights, lifetime_weights
 
 # Rough costs, which only size the blocks: no result depends on them.
@@ -62,10 +64,13 @@ def blocks_of(elements: int, size: int) -> list[range]:
     return [range(first, min(first + size, elements)) for first in range(0, elements, size)]
 
 
-def grid_weights(grid: HistoryGrid, climate: Climate, notes: list[str]) -> Weights:
+def grid_weights(grid: HistoryGrid, lifetime: Climate | float, notes: list[str]) -> Weights:
+    """`lifetime` is a site's winds, or a number of passes."""
+    if not isinstance(lifetime, Climate):
+        return Weights.of_passes(float(lifetime), len(grid.positions))
     speeds, directions = grid.wind_speed[:, None, None], grid.direction[:, None]
     return lifetime_weights(
-        grid.flat(speeds), grid.flat(directions), grid.flat(grid.duration), climate, notes
+        grid.flat(speeds), grid.flat(directions), grid.flat(grid.duration), lifetime, notes
     )
 
 
@@ -135,21 +140,54 @@ def nonproportionality_tasks(
     return fan_out("weibull-mean", _weigh_factors, factors, [lifetime] * len(factors))
 
 
+def equivalent_stress_tasks(
+    blocks: Blocks, weights: Weights, model: StressLife | ByMaterial[StressLife], alone: bool
+) -> list[Delayed]:
+    return blocks.map("equivalent-stress", _stress_lives, weights, model, alone)
+
+
 def study_tasks(
-    blocks: Blocks, source: Source, weights: Weights, analysis: ByMaterial[Analysis], factor: str
+    blocks: Blocks, source: Source, weights: Weights, methods: ByMaterial[Methods]
 ) -> list[list[Delayed]]:
     """For each block, the tasks whose results together are all its variables."""
+    own, chains = methods.default, []
     if read_once(source):
-        name = "critical-plane-and-nonproportionality"
-        return [[task] for task in blocks.map(name, _on_one_read, weights, analysis, factor)]
-    damages = critical_plane_tasks(blocks, weights, analysis)
-    factors = nonproportionality_tasks(blocks, weights, factor, analysis.default.model.repeat)
-    return [list(pair) for pair in zip(damages, factors, strict=True)]
+        name = "critical-plane" if own.critical_plane else "equivalent-stress"
+        joint = blocks.map(f"{name}-and-nonproportionality", _on_one_read, weights, methods)
+        return [[task] for task in joint]
+    if own.critical_plane:
+        chains.append(critical_plane_tasks(blocks, weights, methods.part("critical_plane")))
+    if own.stress_life:
+        alone = own.critical_plane is None
+        chains.append(equivalent_stress_tasks(blocks, weights, methods.part("stress_life"), alone))
+    chains.append(nonproportionality_tasks(blocks, weights, own.factor, own.closes_paths))
+    return [list(parts) for parts in zip(*chains, strict=True)]
 
 
-def _on_one_read(block: StressBlock, weights: Weights, analysis: Analysis, factor: str) -> Arrays:
-    damages = _weigh_damages(_planes(block, weights.repeats, analysis), weights)
-    return damages | _weigh_factors(block_factors(block, factor, analysis.model.repeat), weights)
+def _on_one_read(block: StressBlock, weights: Weights, methods: Methods) -> Arrays:
+    planes = methods.critical_plane
+    arrays: Arrays = {}
+    if planes:
+        arrays |= _weigh_damages(_planes(block, weights.repeats, planes), weights)
+    if methods.stress_life:
+        arrays |= _stress_lives(block, weights, methods.stress_life, planes is None)
+    factors = block_factors(block, methods.factor, methods.closes_paths)
+    return arrays | _weigh_factors(factors, weights)
+
+
+def _stress_lives(block: StressBlock, weights: Weights, model: StressLife, alone: bool) -> Arrays:
+    """A chain that runs `alone` also gives the study's damage and life."""
+    lives = stress_lives(block, weights.repeats, model)
+    with np.errstate(over="ignore"):
+        life = lives.life * weights.design_life
+    main = {"damage": lives.damage, "life": life, "history_damage": lives.history_damage}
+    return {
+        **(main if alone else {}),
+        **{f"equivalent_{name}": values for name, values in main.items()},
+        "safety_factor": lives.safety_factor,
+        "static_failure": lives.static_failure,
+        "equivalent_range_ratio": lives.range_ratio,
+    }
 
 
 def _planes(block: StressBlock, repeats: Floats, analysis: Analysis) -> Arrays:
@@ -162,7 +200,7 @@ def _weigh_damages(planes: Arrays | None, weights: Weights) -> Arrays:
         return {}
     damage = weighted_total(planes["history_damage"], weights.repeats)
     with np.errstate(divide="ignore", over="ignore"):
-        life = weights.years / damage
+        life = weights.design_life / damage
     return {"damage": damage, "life": life, **planes}
 
 

@@ -30,6 +30,7 @@ from fatigue_tasks.stores.histories import open_histories
 from fatigue_tasks.stores.history_grid import HistoryGrid
 from fatigue_tasks.stores.places import exists, in_parallel
 from fatigue_tasks.study.file import Settings, Study, read_study
+from fatigue_tasks.study.selection import DEFAULT_MATERIAL
 from fatigue_tasks.study.toml import read_toml
 from fatigue_tasks.wind.weights import Weights
 
@@ -62,9 +63,9 @@ def check_study(location: str, notes: list[str]) -> Findings:
     settings, survey, weights = inputs.study.settings, None, None
     with problems.caught():
         survey = _survey(inputs)
-    if survey and settings.site:
+    if survey and (settings.site or inputs.repeated):
         with problems.caught():
-            weights = grid_weights(survey.grid, settings.site.climate(), inputs.notes)
+            weights = grid_weights(survey.grid, settings.lifetime, inputs.notes)
     if survey and survey.frame is not None and survey.peaks is not None and settings.material:
         inputs.notes += size_notes(survey.frame, survey.peaks, settings.materials)
     notes += inputs.notes
@@ -73,10 +74,10 @@ def check_study(location: str, notes: list[str]) -> Findings:
     assert survey.frame is not None
     assert weights
 
-    analysis = settings.critical_plane.analysis(settings.material, notes)
+    methods = settings.methods(notes)[DEFAULT_MATERIAL]
     elements, unit_stresses = survey.frame.sizes["element"], inputs.unit_stresses
     channels = unit_stresses.sizes["channel"] if inputs.cases and unit_stresses else 0
-    cost = estimate(survey.grid, elements, channels, analysis, from_store=unit_stresses is None)
+    cost = estimate(survey.grid, elements, channels, methods, from_store=unit_stresses is None)
     return Findings(elements, len({c.location for c in inputs.cases}), survey.grid, weights, cost)
 
 
@@ -96,6 +97,9 @@ def _sound_part(location: str, problems: Problems) -> Study:
 def _survey(inputs: Inputs) -> Survey | None:
     if inputs.cases:
         return _survey_files(inputs)
+    if (load := inputs.repeated) and inputs.unit_stresses is not None:
+        loads = load.coordinates(inputs.unit_stresses)
+        return _superposed(inputs, load.grid, loads, extreme_instants(load.values[None]))
     stresses = inputs.study.settings.stresses
     if inputs.store is None:
         return None
@@ -152,7 +156,7 @@ def _superposed(inputs: Inputs, grid: HistoryGrid, loads: xr.Dataset, instants: 
 
 def _survey_stresses(inputs: Inputs) -> Survey:
     settings = inputs.study.settings
-    opened = open_histories(str(inputs.store), "stress", settings.stresses.unit, inputs.notes)
+    opened = open_histories(str(inputs.store), "stress", inputs.stress_unit, inputs.notes)
     stresses = stored_stresses(*opened, settings)
     labels = stresses.frame["element"].to_numpy()
     peaks = np.full(labels.size, np.nan)

@@ -9,12 +9,12 @@ from fatigue_tasks.graphs import tasks
 from fatigue_tasks.graphs.materials import Arrays, ByMaterial
 from fatigue_tasks.graphs.nodes import fan_out, shared
 from fatigue_tasks.jobs.stresses import Stresses
-from fatigue_tasks.planes.critical import Analysis
 from fatigue_tasks.stores.claims import lost_lock
 from fatigue_tasks.stores.history_grid import HistoryGrid
 from fatigue_tasks.stores.places import exists, in_parallel
 from fatigue_tasks.stores.records import Records
 from fatigue_tasks.stores.results import write_blocks
+from fatigue_tasks.study.methods import Methods
 from fatigue_tasks.wind.weights import Weights
 
 
@@ -24,9 +24,7 @@ class ElementJob:
         self._labels = stresses.frame["element"].to_numpy()
         self._blocks: list[range] = []
 
-    def compute(
-        self, weights: Weights, analysis: ByMaterial[Analysis], factor: str, lock: str
-    ) -> None:
+    def compute(self, weights: Weights, methods: ByMaterial[Methods], lock: str) -> None:
         stresses, runner, count = self._stresses, self._runner, self._labels.size
         earlier = runner.call(fan_out("find-finished", Records.damages, [shared(self._records)]))
         done = np.zeros(count, bool)
@@ -38,11 +36,11 @@ class ElementJob:
             runner.say(f"Continuing a broken run: {done.sum()} of {count} elements are finished.")
 
         usual = tasks.element_blocks(
-            count, stresses.grid, analysis.default, runner.threads, stresses.source
+            count, stresses.grid, methods.default.critical_plane, runner.threads, stresses.source
         )
         ranges = _gaps(done, len(usual[0]))
         blocks = stresses.blocks(ranges, self._records.holds)
-        parts = tasks.study_tasks(blocks, stresses.source, weights, analysis, factor)
+        parts = tasks.study_tasks(blocks, stresses.source, weights, methods)
         keep = [shared((self._records, lock))] * len(ranges)
 
         def finished(number: int, damage: AnyArray) -> None:

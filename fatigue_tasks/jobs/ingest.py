@@ -54,7 +54,7 @@ def ingest(
 
 def write_stores(inputs: Inputs, claim: Claim, runner: Runner, stresses: bool) -> str:
     """Returns where the wanted store is."""
-    if inputs.unit_stresses is None or not (inputs.cases or stresses):
+    if inputs.unit_stresses is None or (inputs.store and not stresses):
         raise InputError("The study names a store already, so there is nothing to ingest. Run it.")
     location = f"{claim.folder}/stress.zarr"
     with runner.working_on(claim, inputs.locations):

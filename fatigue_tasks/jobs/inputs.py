@@ -6,6 +6,7 @@ import xarray as xr
 
 from fatigue_tasks.errors import Problems
 from fatigue_tasks.jobs.cases import refuse_missing_files, refuse_mixed_blades, study_cases
+from fatigue_tasks.jobs.repeated import RepeatedLoad, repeated_load
 from fatigue_tasks.models.sources import read_model
 from fatigue_tasks.readers.cases import Case
 from fatigue_tasks.readers.fe.mesh import Mesh
@@ -20,6 +21,7 @@ class Inputs:
     unit_stresses: xr.Dataset | None = None  # None where the study names stress histories
     mesh: Mesh | None = None
     cases: list[Case] = field(default_factory=list)  # empty where it names a store
+    repeated: RepeatedLoad | None = None
     store: str | None = None  # where that store is
     digests: dict[str, str] = field(default_factory=dict)  # by the name that the user gave
     notes: list[str] = field(default_factory=list)
@@ -28,6 +30,10 @@ class Inputs:
     def store_name(self) -> str | None:
         stresses, loads = self.study.settings.stresses, self.study.settings.loads
         return (stresses.histories if stresses else None) or (loads.store if loads else None)
+
+    @property
+    def stress_unit(self) -> str | None:
+        return self.study.settings.stresses.unit if self.study.settings.stresses else None
 
     @property
     def locations(self) -> list[str]:
@@ -56,7 +62,16 @@ def readable_inputs(study: Study, problems: Problems) -> Inputs:
             if loads:
                 refuse_mixed_blades(loads, model.unit_stresses["channel"].to_numpy().tolist())
             inputs.unit_stresses, inputs.mesh = model.unit_stresses, model.mesh
-    if loads and not loads.store:
+    if loads and loads.repeats:
+        with problems.caught():
+            repeated = repeated_load(study, loads, inputs.notes)
+            inputs.digests |= repeated.digests
+            if not stresses:
+                inputs.unit_stresses = repeated.specimen()
+            if inputs.unit_stresses is not None:
+                repeated.coordinates(inputs.unit_stresses)
+                inputs.repeated = repeated
+    elif loads and not loads.store:
         with problems.caught():
             inputs.cases = study_cases(study, loads, inputs.digests, inputs.notes)
             refuse_missing_files(inputs.cases)

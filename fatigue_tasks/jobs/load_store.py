@@ -84,7 +84,7 @@ class LoadFiles:
             digests = digests or self.digests(runner)
             if stored == self.fingerprint(digests):
                 return digests
-        positions = self._layout()[1]
+        positions = self.layout()[1]
         targets = [
             tuple((self.cases[number].blade, positions[number]) for number in numbers)
             for numbers in self.by_file.values()
@@ -119,7 +119,7 @@ class LoadFiles:
 
     def described(self, summaries: list[Summary]) -> tuple[HistoryGrid, xr.Dataset]:
         """The load store's coordinates."""
-        axes, positions = self._layout()
+        axes, positions = self.layout()
 
         def on_grid(owners: Sequence[Any], name: str, absent: object, unit: str = "") -> Any:
             shape = [axis.size for axis in axes]
@@ -144,7 +144,7 @@ class LoadFiles:
             coordinates["blade"] = on_grid(self.cases, "blade", -1)
         return grid, xr.Dataset(coords=coordinates)
 
-    def _layout(self) -> tuple[list[AnyArray], list[Position]]:
+    def layout(self) -> tuple[list[AnyArray], list[Position]]:
         """The wind speeds, directions and seeds, and each case's place among them."""
         keys = [(case.wind_speed, case.direction, case.seed) for case in self.cases]
         axes = [

@@ -46,7 +46,7 @@ def size_notes(frame: xr.Dataset, peaks: Floats, materials: Mapping[str, Materia
         if not own.size:
             continue
         own = own[np.argsort(-peaks[own], kind="stable")]
-        strength = material.tensile_strength or material.sn_curve.power_law().amplitude_at(1)
+        strength = material.rough_strength()
         against = f"the strength of {strength:.3g} MPa" + f" of the set {name!r}" * bool(name)
         remedy = "Check the units of the stresses and of the unit loads."
         if peaks[own[0]] > strength:

@@ -20,7 +20,6 @@ from fatigue_tasks.jobs.elements import ElementJob
 from fatigue_tasks.jobs.inputs import Inputs, read_inputs
 from fatigue_tasks.jobs.stresses import StressProvider
 from fatigue_tasks.jobs.verdicts import result_notes
-from fatigue_tasks.planes.critical import Analysis
 from fatigue_tasks.stores import records
 from fatigue_tasks.stores.claims import Claim, claimed
 from fatigue_tasks.stores.element_table import write_element_table
@@ -28,9 +27,11 @@ from fatigue_tasks.stores.folders import stored_attributes, write_small
 from fatigue_tasks.stores.mesh import write_mesh
 from fatigue_tasks.stores.places import exists, listing_digest, remove
 from fatigue_tasks.stores.publishing import replacing
-from fatigue_tasks.stores.results import open_results
+from fatigue_tasks.stores.results import open_results, with_life_in
 from fatigue_tasks.study.file import PathLike, Settings, read_study
+from fatigue_tasks.study.methods import Methods
 from fatigue_tasks.version import code_digest
+from fatigue_tasks.wind.weights import Weights
 
 RESULTS = "results.zarr"
 _TABLE = "elements.csv"
@@ -99,29 +100,24 @@ def conclude(output: str) -> xr.Dataset:
 
 def _compute(inputs: Inputs, provider: StressProvider, claim: Claim, runner: Runner) -> None:
     settings = inputs.study.settings
-    analysis = ByMaterial(
-        {
-            name: settings.critical_plane.analysis(material, inputs.notes)
-            for name, material in settings.materials.items()
-        }
-    )
+    methods = ByMaterial(settings.methods(inputs.notes))
     with provider.stresses() as stresses:
         grid, digests = stresses.grid, provider.digests()
         fingerprint = _fingerprint(inputs, digests)
-        weights = tasks.grid_weights(grid, settings.site.climate(), inputs.notes)
+        weights = tasks.grid_weights(grid, settings.lifetime, inputs.notes)
         job = ElementJob(stresses, records.Records.of(claim.folder, fingerprint), runner)
-        job.compute(weights, analysis, settings.nonproportionality.factor, claim.lock)
+        job.compute(weights, methods, claim.lock)
     _refuse_changed_store(inputs)
 
     with replacing_results(claim) as unfinished:
         results = job.assemble(unfinished).assign(history_weight=tasks.weights_array(grid, weights))
+        results = with_life_in(weights.unit, results)
         results.attrs = {
-            "settings": json.dumps(_resolved(settings, analysis.default)),
+            "settings": json.dumps(_resolved(settings, methods.default)),
             "inputs": json.dumps(digests),
             "code_digest": code_digest(),
             "fingerprint": fingerprint,
-            "years": weights.years,
-            "share_of_year": weights.coverage,
+            **_design_life(weights),
             "warnings": list(dict.fromkeys(inputs.notes + result_notes(results))),
         }
         write_small(unfinished, results)
@@ -139,15 +135,20 @@ def _refuse_changed_store(inputs: Inputs) -> None:
             )
 
 
-def _resolved(settings: Settings, analysis: Analysis) -> dict[str, Any]:
+def _resolved(settings: Settings, methods: Methods) -> dict[str, Any]:
     """Every setting with its default filled in, and the constants that were derived from them."""
     resolved = settings.model_dump(mode="json", exclude_none=True)
-    resolved["critical_plane"] |= dataclasses.asdict(analysis.search)
-    resolved["derived"] = {
-        "weibull_scale": settings.site.climate().weibull.scale,
-        **{key: value for key, value in vars(analysis.model.criterion).items() if key == "k"},
-    }
-    return resolved
+    derived = {"weibull_scale": settings.site.climate().weibull.scale} if settings.site else {}
+    if analysis := methods.critical_plane:
+        resolved["critical_plane"] |= dataclasses.asdict(analysis.search)
+        derived |= {key: k for key, k in vars(analysis.model.criterion).items() if key == "k"}
+    return resolved | {"derived": derived}
+
+
+def _design_life(weights: Weights) -> dict[str, float]:
+    if weights.unit == "pass":
+        return {"passes": weights.design_life}
+    return {"years": weights.design_life, "share_of_year": weights.coverage}
 
 
 def _fingerprint(inputs: Inputs, digests: dict[str, str]) -> str:

@@ -60,11 +60,12 @@ class StressProvider:
         return inputs.digests | dict(zip(names, self._file_digests, strict=True))
 
     def load_store(self) -> str:
-        if self._files is None:
-            return str(self._inputs.store)
-        location = f"{self._output}/loads.zarr"
-        self._file_digests = self._files.ingest(location, self._runner, self._file_digests)
-        return location
+        inputs, location = self._inputs, f"{self._output}/loads.zarr"
+        if self._files is not None:
+            self._file_digests = self._files.ingest(location, self._runner, self._file_digests)
+        elif inputs.repeated and inputs.unit_stresses is not None:
+            inputs.repeated.write(location, inputs.unit_stresses)
+        return inputs.store or location
 
     @contextlib.contextmanager
     def stresses(self) -> Iterator[Stresses]:
@@ -79,8 +80,7 @@ class StressProvider:
     def _stresses(self, copies: str) -> Stresses:
         inputs = self._inputs
         if inputs.unit_stresses is None:
-            location = str(inputs.store)
-            dataset, stored = self._open(location, "stress", inputs.study.settings.stresses.unit)
+            dataset, stored = self._open(str(inputs.store), "stress", inputs.stress_unit)
             return stored_stresses(dataset, stored, inputs.study.settings)
 
         location = self.load_store()

@@ -13,6 +13,7 @@ from fatigue_tasks.stores.history_grid import HISTORY_DIMS, HistoryGrid
 _SHORT_RUN = 0.9  # of the usual duration
 _WIND_SCATTER = 0.1  # of the wind speed, and at least 1 m/s
 _SMALL_CYCLE_SHARE = 0.10
+_RANGE_KEPT = 0.8  # at slope 10, a tenth of the damage
 
 
 def file_notes(loads: xr.Dataset, grid: HistoryGrid) -> list[str]:
@@ -60,20 +61,39 @@ def result_notes(results: xr.Dataset) -> list[str]:
         plural = "s" if names.size > 1 else ""
         return [f"Element{plural} {listing(names)}: {text}"] if names.size else []
 
-    ripple_share = results["small_cycle_share"].to_numpy()
+    def values(name: str, absent: float) -> AnyArray:
+        return results[name].to_numpy() if name in results else np.full(damage.size, absent)
+
+    failed = np.isinf(damage) | (values("static_failure", 0) > 0)
+    life = np.minimum(values("life", np.inf), values("equivalent_life", np.inf))
+    in_years = results["life"].attrs["units"] == "year"
+    range_ratio = values("equivalent_range_ratio", 1)
     return [
+        *note(failed, "static failure. The stress reaches a strength of the material."),
         *note(
-            np.isinf(damage),
-            "static failure. The mean stress of a cycle reaches the tensile strength.",
+            (life < (1 / 365.25 / 24 if in_years else 1)) & ~failed,
+            f"the life is under {'an hour' if in_years else 'one pass'}. Check the units of the "
+            "stresses and of the unit loads.",
         ),
         *note(
-            (results["life"].to_numpy() < 1 / 365.25 / 24) & np.isfinite(damage),
-            "the life is under an hour. Check the units of the stresses and of the unit loads.",
-        ),
-        *note(
-            ripple_share > _SMALL_CYCLE_SHARE,
+            values("small_cycle_share", 0) > _SMALL_CYCLE_SHARE,
             f"over {_SMALL_CYCLE_SHARE:.0%} of the damage comes from half-cycles under "
             f"{SMALL_CYCLE:.0%} of the largest amplitude, which are charged for the normal stress "
             "however small they are. If the material ignores such ripple, set critical_plane.gate.",
+        ),
+        *note(
+            (range_ratio < _RANGE_KEPT) & ~failed,
+            "the equivalent stress misses part of the stress's range, as it halves that of "
+            "reversed shear, so its damage is too low. Use [critical_plane].",
+        ),
+        *note(
+            (range_ratio > 1 / _RANGE_KEPT) & ~failed,
+            "the equivalent stress jumps where its sign flips, as under steady shear, so its "
+            "damage is too high. Use [critical_plane].",
+        ),
+        *note(
+            values("safety_factor", 1) == 0,
+            "the number of cycles alone uses up the life, however small they are, as a life cap "
+            "or a lin-log curve charges each one. To ignore ripple, set equivalent_stress.gate.",
         ),
     ]

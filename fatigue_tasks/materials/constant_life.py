@@ -45,23 +45,23 @@ class PiecewiseLinear:
 
     def corners(self, cycles: float) -> tuple[Floats, Floats]:
         """Means and amplitudes of one line of constant life, from compression to tension."""
-        amplitudes = np.array([curve.amplitude_at(cycles) for _, curve in self._ordered])
+        amplitudes = np.array([curve.amplitude_at(cycles) for _, curve in self.ordered])
         means = np.r_[-self.compressive_strength, self._rays * amplitudes, self.tensile_strength]
         return means, np.r_[0.0, amplitudes, 0.0]
 
     @cached_property
-    def _ordered(self) -> list[tuple[float, SNCurve]]:
+    def ordered(self) -> list[tuple[float, SNCurve]]:
         return sorted(self.curves, key=lambda pair: mean_per_amplitude(pair[0]))
 
     @cached_property
     def _rays(self) -> Floats:
-        return np.array([mean_per_amplitude(ratio) for ratio, _ in self._ordered])
+        return np.array([mean_per_amplitude(ratio) for ratio, _ in self.ordered])
 
     def _weaknesses(self, log_lives: Floats) -> Floats:
         """1/S as (ray, life), with the two strengths as the first and last ray."""
         strengths = [
             np.full(log_lives.size, self.compressive_strength),
-            *(curve.amplitudes_at(np.exp(log_lives)) for _, curve in self._ordered),
+            *(curve.amplitudes_at(np.exp(log_lives)) for _, curve in self.ordered),
             np.full(log_lives.size, self.tensile_strength),
         ]
         return np.asarray(1 / np.maximum(strengths, _NO_STRENGTH))

@@ -10,25 +10,26 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 def element_table(results: xr.Dataset) -> pd.DataFrame:
     columns = {name: results[name].to_numpy() for name in ("element", "damage", "life")}
-    columns |= dict(zip(("nx", "ny", "nz"), results["plane_normal"].to_numpy().T, strict=True))
-    others: tuple[str, ...] = (
-        "mean_nonproportionality",
-        "small_cycle_share",
-        "planes_evaluated",
-        *"xyz",
-    )
-    others += ("section", "set", "material")
+    others = ["safety_factor", "static_failure", "equivalent_range_ratio"]
+    if "plane_normal" in results:
+        columns |= dict(zip(("nx", "ny", "nz"), results["plane_normal"].to_numpy().T, strict=True))
+        others = ["equivalent_damage", "equivalent_life", *others]
+    others += ["mean_nonproportionality", "small_cycle_share", "planes_evaluated", *"xyz"]
+    others += ["section", "set", "material"]
     columns |= {name: results[name].to_numpy() for name in others if name in results.variables}
     return pd.DataFrame(columns).sort_values("damage", ascending=False, kind="stable")
 
 
 def write_element_table(location: str, results: xr.Dataset) -> None:
-    table = element_table(results)
-    for name in table.select_dtypes(exclude="number"):
-        table[name] = table[name].map(_as_text)
-    text = table.to_csv(index=False, lineterminator="\n")
+    text = csv_text(element_table(results))
     # Excel reads a file without a byte-order mark in the local code page.
     write_whole(location, text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+
+
+def csv_text(table: pd.DataFrame, float_format: str | None = None) -> str:
+    labels = table.select_dtypes(exclude=["number", "bool"])
+    safe = table.assign(**{str(name): labels[name].map(_as_text) for name in labels})
+    return safe.to_csv(index=False, lineterminator="\n", float_format=float_format)
 
 
 def _as_text(label: str) -> str:

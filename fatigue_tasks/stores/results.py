@@ -39,17 +39,30 @@ class Quantity:
 
 
 QUANTITIES = {
-    "damage": Quantity("1", "Miner sum over the design life"),
-    "life": Quantity("year", "time to a Miner sum of 1"),
+    "damage": Quantity("1", "damage over the design life"),
+    "life": Quantity("year", "time to a damage of 1"),
     "plane_normal": Quantity("1", "normal of the critical plane", vector=True),
     "small_cycle_share": Quantity("1", "share of the damage from small half-cycles"),
     "planes_evaluated": Quantity("1", "planes that the search looked at", dtype=np.int64),
     "mean_nonproportionality": Quantity("1", "Weibull-weighted non-proportionality factor"),
     "history_damage": Quantity("1", "damage of one simulation, unweighted", per_history=True),
     "nonproportionality": Quantity("1", "non-proportionality factor", per_history=True),
+    "equivalent_damage": Quantity("1", "damage over the design life, by the equivalent stress"),
+    "equivalent_life": Quantity("year", "time to a damage of 1, by the equivalent stress"),
+    "equivalent_history_damage": Quantity(
+        "1", "Miner sum of one simulation by the equivalent stress, unweighted", per_history=True
+    ),
+    "safety_factor": Quantity("1", "multiplier on all stresses that lasts the design life"),
+    "static_failure": Quantity("1", "whether the equivalent stress fails at once", dtype=np.bool_),
+    "equivalent_range_ratio": Quantity("1", "counted ranges over those of the stress's main swing"),
     "history_plane_normal": Quantity("1", "each simulation's plane", per_history=True, vector=True),
 }
 AXIS = xr.Variable("axis", np.array(["x", "y", "z"], object))
+
+
+def with_life_in(unit: str, results: xr.Dataset) -> xr.Dataset:
+    lives = [name for name in ("life", "equivalent_life") if name in results]
+    return results.assign({name: results[name].assign_attrs(units=unit) for name in lives})
 
 
 def write_blocks(

@@ -80,6 +80,11 @@ class RatioCurve(Curve):
         return ratio
 
 
+def amplitude_per_peak(stress_ratio: float) -> float:
+    """The peak is the stress of greatest magnitude."""
+    return abs(1 - stress_ratio) / (2 * max(abs(stress_ratio), 1))
+
+
 def _point(given: Curve, scale: float) -> tuple[float, float]:
     return scale * cast(float, given.amplitude), cast(float, given.cycles)
 

@@ -8,7 +8,9 @@ from pydantic import Field, field_validator, model_validator
 from fatigue_tasks.readers.loads import LoadRequest
 from fatigue_tasks.readers.units import parse_unit
 from fatigue_tasks.study.fields import Name, Positive, Seconds, Section, Whole
+from fatigue_tasks.study.repeated import ConstantAmplitude, DavenportWind, Sequence
 
+REPEATED = ("sequence", "constant_amplitude", "davenport")
 _FOR_FILES = ("skip", "blades", "wind_channel", "wind_speed_step", "units")
 
 
@@ -18,6 +20,10 @@ class Loads(Section):
     cases: Name | None = None
     files: Name | None = None
     store: Name | None = None
+    sequence: Sequence | None = None
+    constant_amplitude: ConstantAmplitude | None = None
+    davenport: DavenportWind | None = None
+    passes: Positive | None = None
     skip: Seconds = 0.0
     blades: Annotated[tuple[Whole, ...], Field(min_length=1)] | None = None
     wind_channel: str | None = None
@@ -33,14 +39,23 @@ class Loads(Section):
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if self.one_of("cases", "files", "store") == "store":
+        source = self.one_of("cases", "files", "store", *REPEATED)
+        if source not in ("cases", "files"):
             for key in filter(self.__getattribute__, _FOR_FILES):
-                raise ValueError(f"{key} acts when files are ingested, not on a store. Delete it.")
+                raise ValueError(
+                    f"{key} acts when files are ingested, not on a {source}. Delete it."
+                )
+        if self.passes and not self.repeats:
+            raise ValueError("passes is for a repeated load. Delete it, and set site.years.")
         if self.wind_speed_step and not self.wind_channel:
             raise ValueError("wind_speed_step does nothing without wind_channel. Add that.")
         if self.blades and len(set(self.blades)) < len(self.blades):
             raise ValueError("blades names a blade twice. Write it like [1, 2, 3].")
         return self
+
+    @property
+    def repeats(self) -> bool:
+        return any(getattr(self, key) for key in REPEATED)
 
     def request(self, channels: Mapping[str, str]) -> LoadRequest:
         return LoadRequest(channels, self.skip, self.units or {}, self.wind_channel)

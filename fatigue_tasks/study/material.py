@@ -97,6 +97,12 @@ class Material(Section):
             given = self.sn_curve.ultimate_strength
         return self.scale * given if given else math.inf
 
+    def rough_strength(self) -> float:
+        """The tensile strength, or else the amplitude that lasts one cycle; without factors."""
+        known = self.strength("tensile_strength") / self.scale
+        curve = self.sn_curve or self.constant_life_curves[0]
+        return known if known < math.inf else curve.built().amplitude_at(1)
+
     def curve(self) -> SNCurve:
         """The fully reversed axial curve, with the partial factors."""
         if self.sn_curve is None:

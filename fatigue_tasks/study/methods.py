@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -141,6 +142,21 @@ _MEASURES: dict[str, Callable[[EquivalentStress, Material], Measure]] = {
     "fibre": lambda given, _: Linear.along(given.fibre_direction or (0, 0, 0)),
     **{name: _component(name) for name in COMPONENTS},
 }
+
+
+@dataclass(frozen=True)
+class Methods:
+    """What a study does to the elements of one material."""
+
+    critical_plane: Analysis | None
+    stress_life: StressLife | None
+    factor: str  # of non-proportionality
+
+    @property
+    def closes_paths(self) -> bool:
+        if self.critical_plane:
+            return self.critical_plane.model.repeat
+        return self.stress_life is not None and self.stress_life.residue == "repeat"
 
 
 class NonProportionality(Section):

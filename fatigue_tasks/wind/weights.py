@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -25,7 +26,15 @@ class Weights:
     repeats: Floats  # of each history in the lifetime
     shares: Floats  # of each history in a Weibull-weighted mean; they sum to 1
     coverage: float  # the probability of all bins together
-    years: float
+    design_life: float
+    unit: Literal["year", "pass"] = "year"
+
+    @classmethod
+    def of_passes(cls, passes: float, histories: int) -> "Weights":
+        """One pass goes once through every history."""
+        return cls(
+            np.full(histories, passes), np.full(histories, 1 / histories), 1.0, passes, "pass"
+        )
 
 
 def lifetime_weights(

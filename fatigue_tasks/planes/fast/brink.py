@@ -94,7 +94,7 @@ def _may_do_damage(element: Element, stress: Singles) -> bool:
 
 
 class _Flood:
-    """`found` has the damage of each plane looked at, and `hoped` has it without thinning's loss."""
+    """`found` has the damage of each plane looked at, and `hoped` allows for thinning's loss."""
 
     def __init__(self, stand_in: StandIn, seeds: Floats) -> None:
         self._stand_in, self._seeds = stand_in, seeds

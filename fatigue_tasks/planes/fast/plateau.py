@@ -29,7 +29,9 @@ def busiest(element: Element, first: Tally) -> Tally | None:
     size = max(1, _SAMPLES // element.stress(int(importance.argmax())).shape[1])
     sample = Sample.drawn(importance, element.weights, size)
     stand_in = StandIn(element, sample, np.zeros(sample.histories.size))
-    peaks = surveyed(stand_in, weber_segments(5).normals())
+    # Few half-cycles make high steps, but then a finer grid costs no more.
+    degrees = np.clip(np.ceil(5 * np.sqrt(stand_in.paths.samples / _SAMPLES)), 1, 5)
+    peaks = surveyed(stand_in, weber_segments(int(degrees)).normals())
     seeds = peaks.leading(0, 0, _SEEDS).normals
     peaks += flooded(stand_in, seeds, 1, _NEAR, _MOST_PLANES)
     return race(element, peaks.leading(0.95, 0.5, _RIVALS).normals, importance, 24)

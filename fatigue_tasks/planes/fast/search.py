@@ -42,7 +42,7 @@ def _confirmed(first: Attempt) -> Tally:
 
 
 def _beyond_the_curve(element: Element, tally: Tally) -> Tally:
-    """The stages so far assume that damage grows steadily with stress. Limits and caps break that."""
+    """So far, damage was taken to grow steadily with stress. Limits and caps break that."""
     curve = element.counter.model.curve
     if not (curve.has_step or curve.has_cap) or is_plain(element, tally):
         return tally

@@ -1,0 +1,156 @@
+"""The public functions that count cycles: of one signal, and of every channel of a load set."""
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import ArrayLike
+from pydantic import BeforeValidator, Field
+
+from fatigue_tasks.arrays import AnyArray, Floats
+from fatigue_tasks.counting import rainflow as counting
+from fatigue_tasks.counting import summaries
+from fatigue_tasks.errors import InputError
+from fatigue_tasks.graphs import tasks
+from fatigue_tasks.graphs.steps import checked_grid, warned
+from fatigue_tasks.readers.files import locate
+from fatigue_tasks.readers.signals import read_signal, relative_levels
+from fatigue_tasks.stores.histories import checked_array
+from fatigue_tasks.stores.history_grid import HISTORY_DIMS, HistoryGrid
+from fatigue_tasks.study.fields import Number, Positive, Section, Whole
+from fatigue_tasks.study.file import PathLike
+from fatigue_tasks.study.site import Site
+from fatigue_tasks.wind.weights import YEAR, Weights
+
+_Slopes = Annotated[
+    tuple[Annotated[Number, Field(ge=1, le=100)], ...],
+    BeforeValidator(lambda given: np.ravel(np.array(given, object)).tolist()),
+    Field(min_length=1),
+]
+
+
+class Counting(Section):
+    residue: counting.Residue = "half"
+    bins: Annotated[Whole, Field(ge=1, le=2000)] = 1
+    slope: _Slopes = (1.0,)
+    cycles: Positive | None = None
+    frequency: Positive | None = None
+
+    def reference(self, seconds: Any) -> Any:
+        """The number of cycles that an equivalent load stands for."""
+        if self.cycles and self.frequency:
+            raise InputError("cycles and frequency both set the reference count. Give one.")
+        return seconds * 0 + self.cycles if self.cycles else seconds * (self.frequency or 1.0)
+
+    def unit_ranges(self, signal: Floats) -> Floats:
+        """For each slope, the range of the one cycle that does the signal's damage."""
+        found = counting.rainflow(signal, self.residue)
+        ranges = 2 * found.amplitude
+        return np.array([summaries.equivalent_range(ranges, found.count, m, 1) for m in self.slope])
+
+
+def rainflow(signal: ArrayLike, *, residue: str = "half") -> pd.DataFrame:
+    """The exact cycles of a signal, largest first, in the columns range, mean and count."""
+    cycles = _counted(signal, Counting.checked({"residue": residue}, "rainflow")).merged()
+    return pd.DataFrame({"range": 2 * cycles.amplitude, "mean": cycles.mean, "count": cycles.count})
+
+
+def range_mean_matrix(signal: ArrayLike, *, bins: int = 32, residue: str = "half") -> xr.DataArray:
+    """A signal's cycles, counted into bins of range and mean, which are labelled by centre."""
+    method = Counting.checked({"residue": residue, "bins": bins}, "range_mean_matrix")
+    counts, ranges, means = summaries.range_mean_matrix(_counted(signal, method), method.bins)
+    return xr.DataArray(counts, {"range": ranges, "mean": means}, ("range", "mean"), "count")
+
+
+def read_sequence(file: PathLike, *, zero_level: float = 0.0, channel: str | None = None) -> Floats:
+    """A load sequence, measured from its zero level and scaled to a peak of 1."""
+    location = locate(file)
+    return relative_levels(read_signal(location, channel), zero_level, location)
+
+
+def equivalent_loads(
+    loads: xr.Dataset | xr.DataArray,
+    *,
+    slope: float | Sequence[float],
+    site: Mapping[str, Any] | None = None,
+    frequency: float | None = None,
+    cycles: float | None = None,
+    residue: str = "half",
+) -> xr.Dataset:
+    """The damage-equivalent range of each channel and history, and with a `site` of the lifetime.
+
+    It stands for `cycles`, or else for `frequency` (by default 1 Hz) times the duration.
+    """
+    given = {"slope": slope, "frequency": frequency, "cycles": cycles, "residue": residue}
+    method, load = (
+        Counting.checked(given, "equivalent_loads"),
+        checked_array(loads, "load", "loads"),
+    )
+    with warned() as notes:
+        grid = checked_grid(load, "loads", notes)
+        climate = None if site is None else Site.checked(site, "site").climate()
+        weights = tasks.grid_weights(grid, climate, notes) if climate else None
+    whole = load.variable.chunk({"time": -1}) if load.chunks else load.variable
+    places = np.array([grid.describe(place) for place in np.ndindex(*grid.samples.shape)])
+    unit_ranges = xr.apply_ufunc(
+        _unit_ranges,
+        whole,
+        xr.Variable(HISTORY_DIMS, grid.samples),
+        xr.Variable("channel", [str(name) for name in load["channel"].to_numpy()]),
+        xr.Variable(HISTORY_DIMS, places.reshape(grid.samples.shape)),
+        kwargs={"method": method},
+        input_core_dims=[["time"], [], [], []],
+        output_core_dims=[["slope"]],
+        vectorize=True,
+        dask="parallelized",
+        output_dtypes=[float],
+        dask_gufunc_kwargs={"output_sizes": {"slope": len(method.slope)}, "allow_rechunk": True},
+    )
+    own = {name: c for name, c in load.coords.variables.items() if c.dims == ("channel",)}
+    return from_unit_ranges(xr.DataArray(unit_ranges, own), grid, weights, method)
+
+
+def from_unit_ranges(
+    unit_ranges: xr.DataArray, grid: HistoryGrid, weights: Weights | None, method: Counting
+) -> xr.Dataset:
+    """`unit_ranges` are over channel, slope and the histories."""
+    ranges = unit_ranges.assign_coords(grid.coordinates()).assign_coords(slope=list(method.slope))
+    ranges = ranges.transpose("channel", "slope", *HISTORY_DIMS)
+    slope, reference = ranges["slope"], method.reference(ranges["duration"])
+    found = {"equivalent_load": ranges / reference ** (1 / slope), "reference_cycles": reference}
+    if weights is not None:
+        # Damages add up, and equivalent loads do not.
+        largest = ranges.max(HISTORY_DIMS)
+        damages = (ranges / largest.where(largest > 0, 1)) ** slope
+        total = (damages * tasks.weights_array(grid, weights)).sum(HISTORY_DIMS)
+        reference = xr.DataArray(method.reference(weights.design_life * YEAR))
+        found["lifetime_equivalent_load"] = largest * (total / reference) ** (1 / slope)
+        found["lifetime_reference_cycles"] = reference
+    return xr.Dataset({name: array.drop_attrs(deep=False) for name, array in found.items()})
+
+
+def _unit_ranges(values: AnyArray, samples: int, name: str, place: str, method: Counting) -> Floats:
+    if not samples:
+        return np.full(len(method.slope), np.nan)
+    return method.unit_ranges(_finite(values[:samples], f"The channel {name} at {place}"))
+
+
+def _counted(signal: ArrayLike, method: Counting) -> counting.Cycles:
+    return counting.rainflow(_finite(signal, "The signal"), method.residue)
+
+
+def _finite(signal: ArrayLike, name: str) -> Floats:
+    try:
+        values: AnyArray = np.ma.filled(np.ma.asarray(signal, float), np.nan)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} does not consist of numbers. Convert it.") from None
+    if values.ndim != 1:
+        raise InputError(f"{name} has {values.ndim} dimensions. Give one history at a time.")
+    if not (finite := np.isfinite(values)).all():
+        raise InputError(
+            f"{name} is {values[finite.argmin()]} at index {finite.argmin()}, which would hide "
+            "cycles. Mend it."
+        )
+    return np.asarray(values)

@@ -1,0 +1,128 @@
+"""Damage-equivalent loads as a table: of one load file, or of a study's cases and its lifetime."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from fatigue_tasks.arrays import Floats
+from fatigue_tasks.errors import InputError
+from fatigue_tasks.graphs.cycles import Counting, equivalent_loads, from_unit_ranges
+from fatigue_tasks.graphs.steps import open_loads
+from fatigue_tasks.graphs.tasks import grid_weights
+from fatigue_tasks.jobs.cases import refuse_missing_files, refuse_mixed_blades, study_cases
+from fatigue_tasks.jobs.load_store import LoadFiles, Summary, summarised
+from fatigue_tasks.jobs.verdicts import file_notes
+from fatigue_tasks.readers.channels import BLADE, find_channel
+from fatigue_tasks.readers.files import folder_of, naming
+from fatigue_tasks.readers.loads import LoadHistory
+from fatigue_tasks.readers.signals import read_signal
+from fatigue_tasks.readers.units import parse_unit
+from fatigue_tasks.stores.history_grid import HISTORY_DIMS
+from fatigue_tasks.stores.places import in_parallel
+from fatigue_tasks.study.fields import Section
+from fatigue_tasks.study.file import Settings, Study
+from fatigue_tasks.study.loads import Loads
+from fatigue_tasks.study.site import Site
+from fatigue_tasks.study.toml import read_toml
+
+_VALUES = ["reference_cycles", "equivalent_load"]
+
+
+class _LoadSet(Section):
+    loads: Loads
+    site: Site
+
+
+def of_file(location: str, channels: list[str], method: Counting, skip: float) -> pd.DataFrame:
+    rows = []
+    for channel in channels or [""]:
+        signal = read_signal(location, channel or None, skip)
+        if signal.duration is None and not method.cycles:
+            raise InputError(f"{location} has no time. Give the reference count with --cycles.")
+        reference = method.reference(signal.duration or 0.0)
+        for slope, size in zip(method.slope, method.unit_ranges(signal.values), strict=True):
+            rows.append(
+                (signal.name, signal.unit, slope, reference, size / reference ** (1 / slope))
+            )
+    return pd.DataFrame(rows, columns=["channel", "unit", "slope", *_VALUES])
+
+
+def of_study(
+    location: str, channels: list[str], method: Counting, notes: list[str]
+) -> pd.DataFrame:
+    """Only the study's [loads] and [site] are read. The lifetime's rows come first."""
+    tables = read_toml(location, paths=True)
+    given = _LoadSet.checked({k: tables[k] for k in _LoadSet.model_fields if k in tables}, location)
+    study = Study(Settings.model_construct(), folder_of(location), "")
+    if given.loads.repeats:
+        raise InputError(f"{location} has a repeated load, and no load set. Name the file itself.")
+    read = _from_store if given.loads.store else _from_files
+    found = read(study, given, list(dict.fromkeys(channels)), method, notes)
+
+    short = found[_VALUES].to_dataframe(["channel", "slope", *HISTORY_DIMS]).reset_index()
+    short = short[short["samples"] > 0].assign(span="history")
+    long = found[[f"lifetime_{name}" for name in _VALUES]].to_dataframe(["channel", "slope"])
+    long = long.rename(columns=lambda name: name.removeprefix("lifetime_")).reset_index()
+    table = pd.concat([long.assign(span="lifetime"), short.astype({"seed": str})])
+    columns = ["channel", "unit", "slope", "span", *HISTORY_DIMS, *_VALUES]
+    return table.fillna({"seed": ""})[columns]
+
+
+def _from_store(
+    study: Study, given: _LoadSet, channels: list[str], method: Counting, notes: list[str]
+) -> xr.Dataset:
+    loads = open_loads(location := study.locate(str(given.loads.store)))["load"]
+    if "unit" not in loads.coords:
+        loads = loads.assign_coords(
+            unit=("channel", [loads.attrs.get("units", "")] * loads.sizes["channel"])
+        )
+    if channels:
+        names = [str(name) for name in loads["channel"].to_numpy()]
+        with naming(location):
+            loads = loads.isel(channel=[find_channel(c, names, numbered=False) for c in channels])
+    keys: dict[str, Any] = method.model_dump(exclude={"bins"})
+    site = given.site.model_dump(exclude_none=True)
+    return equivalent_loads(loads, site=site, **keys).compute()
+
+
+def _from_files(
+    study: Study, given: _LoadSet, channels: list[str], method: Counting, notes: list[str]
+) -> xr.Dataset:
+    if not channels:
+        raise InputError("Name the channels with --channel; 'fatigue-tasks channels' lists them.")
+    refuse_mixed_blades(given.loads, channels)
+    cases = study_cases(study, given.loads, {}, notes)
+    refuse_missing_files(cases)
+    # All files are converted to the units of the first.
+    stated = {name.casefold(): unit for name, unit in (given.loads.units or {}).items()}
+    units = [
+        read_signal(
+            cases[0].location, name.replace(BLADE, str(cases[0].blade)), given.loads.skip
+        ).unit
+        or stated.get(name.casefold(), "")
+        for name in channels
+    ]
+    parsed = [parse_unit(unit) for unit in units]
+    bases = {name: unit.base for name, unit in zip(channels, parsed, strict=True)}
+    files = LoadFiles(cases, given.loads.request(bases), len(channels))
+    sizes: dict[int, Floats] = {}
+
+    def read(location: str) -> list[Summary] | str:
+        numbers = files.by_file[location]
+
+        def count(blade: int, history: LoadHistory) -> None:
+            pairs = zip(history.values, parsed, strict=True)
+            sizes[numbers[blade]] = np.array([method.unit_ranges(v) / u.factor for v, u in pairs])
+
+        return summarised(location, files.request, [cases[n].blade for n in numbers], count)
+
+    grid, described = files.described(files.in_order(list(in_parallel(read, files.by_file))))
+    notes += file_notes(described, grid)
+    ranges = np.full((*grid.samples.shape, len(channels), len(method.slope)), np.nan)
+    for number, position in enumerate(files.layout()[1]):
+        ranges[position] = sizes[number]
+    coordinates = {"channel": channels, "unit": ("channel", units)}
+    array = xr.DataArray(ranges, coordinates, (*HISTORY_DIMS, "channel", "slope"))
+    return from_unit_ranges(array, grid, grid_weights(grid, given.site.climate(), notes), method)

@@ -1,0 +1,1 @@
+"""S-N curves and accumulation constants from test results."""
