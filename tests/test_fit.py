@@ -75,9 +75,8 @@ def write_tests(path, stress, cycles, stop=np.inf, ratio=-1, more=""):
     return path
 
 
-@pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("survival", [0.5, 0.9])
-def test_the_stated_share_outlives_the_curve_although_a_fifth_ran_out(tmp_path, method, survival):
+def fitted_to_a_population(tmp_path, method, survival):
+    """Four levels of 100 coupons, of which a fifth run out: the curve, and who outlives it."""
     stress, ranks = np.repeat([120.0, 150, 180, 210], 100), np.tile(np.arange(0.005, 1, 0.01), 4)
     if method in ("log_log", "lin_log"):
         typical = (400 / stress) ** 10 if method == "log_log" else 10 ** (9 - stress / 32)
@@ -89,8 +88,21 @@ def test_the_stated_share_outlives_the_curve_although_a_fifth_ran_out(tmp_path, 
         tmp_path / "tests.csv", stress, cycles, np.quantile(cycles, 0.8), more=static
     )
     curve = material(**ft.fit(file, method=method, survival=survival, **STRENGTHS)).curve()
-    outlived = cycles * curve.damage_per_cycle(stress) > 1
-    assert outlived.reshape(4, -1).mean(axis=1) == pytest.approx(survival, abs=0.025)
+    return curve, (cycles * curve.damage_per_cycle(stress) > 1).reshape(4, -1).mean(axis=1)
+
+
+@pytest.mark.parametrize("method", METHODS[:3])
+@pytest.mark.parametrize("survival", [0.5, 0.9])
+def test_the_stated_share_outlives_the_curve(tmp_path, method, survival):
+    outliving = fitted_to_a_population(tmp_path, method, survival)[1]
+    assert outliving == pytest.approx(survival, abs=0.025)
+
+
+def test_sendeckyjs_curve_is_too_flat_by_as_much_as_the_docs_say(tmp_path):
+    """It makes the scatter in stress least, although the scatter is in the life."""
+    curve, outliving = fitted_to_a_population(tmp_path, "sendeckyj", 0.5)
+    assert curve.slope == pytest.approx(11.4, abs=0.05)
+    assert outliving[[0, -1]] == pytest.approx([0.23, 0.64], abs=0.011)
 
 
 def test_sendeckyj_takes_in_static_tests_and_residual_strengths(tmp_path):
