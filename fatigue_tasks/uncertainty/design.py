@@ -5,7 +5,6 @@ import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy.stats import qmc
 
 from fatigue_tasks.arrays import Floats
 from fatigue_tasks.uncertainty.distributions import Distribution
@@ -57,6 +56,8 @@ class Design:
 
     def spread_germs(self, count: int) -> Floats:
         """Sobol's points, one in each of `count` equally likely slices of every input."""
+        from scipy.stats import qmc  # half a second, which most studies can do without
+
         size = len(self.inputs)
         slices = (qmc.Sobol(size, scramble=False).random(count) * count).astype(int)
         # Unshuffled, the first point would be the lowest of all inputs at once.

@@ -1,0 +1,1 @@
+"""The gust study: simulate a section, store its stresses, and expand its damage."""

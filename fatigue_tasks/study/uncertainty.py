@@ -1,0 +1,83 @@
+"""The [uncertainty] table of a blade study, and what a sample of it does to the other tables."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from fatigue_tasks.study.curves import Curve
+from fatigue_tasks.study.fields import Positive
+from fatigue_tasks.study.material import CRITERIA, Material
+from fatigue_tasks.study.methods import CriticalPlane
+from fatigue_tasks.study.scatter import Factor, Factors, Order
+from fatigue_tasks.study.site import Site
+from fatigue_tasks.wind.weibull import Weibull
+from fatigue_tasks.wind.weights import Climate
+
+_CALIBRATING = "torsion_curve", "stress_ratio_curve"
+
+
+class Uncertainty(Factors):
+    order: Order = 2
+    elements: Annotated[int, Field(ge=1, le=1000, strict=True)] = 3
+    seed_tolerance: Annotated[Positive, Field(le=1)] = 0.1
+    strength: Factor | None = None
+    slope: Factor | None = None
+    findley_k: Factor | None = None
+    load_factor: Factor | None = None
+    weibull_scale: Factor | None = None
+    weibull_shape: Factor | None = None
+
+    def analyses(self, elements: int) -> int:
+        """How many times an element is analysed for it, in a study of so many."""
+        return min(self.elements, elements) * (1 + len(self.samples()))
+
+    def check(
+        self, materials: Collection[Material], planes: CriticalPlane | None, site: Site | None
+    ) -> None:
+        """Refuse an input that would do nothing."""
+        findley = planes and planes.criterion == "findley"
+        if self.findley_k and not (findley and any(own.findley().k for own in materials)):
+            raise ValueError(
+                "uncertainty.findley_k needs a critical plane by Findley's criterion, with a k "
+                "above 0. Delete it."
+            )
+        if self.slope and not all(curve.slope for own in materials for curve in _curves(own)):
+            raise ValueError(
+                "uncertainty.slope needs S-N curves that state a slope. Delete it, or give "
+                "amplitude, cycles and slope."
+            )
+        if (self.weibull_scale or self.weibull_shape) and not site:
+            raise ValueError("uncertainty: this study has no site. Delete the Weibull inputs.")
+
+
+def varied_material(
+    material: Material, criterion: str | None, factors: Mapping[str, float]
+) -> Material:
+    def steeper(curve: Curve) -> Curve:
+        slopes = {key: getattr(curve, key) for key in ("slope", "slope_after_knee")}
+        factor = factors.get("slope", 1.0)
+        return curve.model_copy(update={key: m * factor for key, m in slopes.items() if m})
+
+    changes: dict[str, Any] = {
+        "sn_curve": material.sn_curve and steeper(material.sn_curve),
+        "constant_life_curves": tuple(map(steeper, material.constant_life_curves)),
+        "material_factor": material.material_factor / factors.get("strength", 1.0),
+        "load_factor": material.load_factor * factors.get("load_factor", 1.0),
+    }
+    if criterion in ("findley", "matake"):
+        # As a number, or a k that is derived from two curves would change with the slope.
+        k = vars(CRITERIA[criterion](material))["k"] * factors.get("findley_k", 1.0)
+        changes |= {f"{criterion}_k": k, **dict.fromkeys(_CALIBRATING)}
+    return material.model_copy(update=changes)
+
+
+def varied_climate(climate: Climate, factors: Mapping[str, float]) -> Climate:
+    scale = climate.weibull.scale * factors.get("weibull_scale", 1.0)
+    shape = climate.weibull.shape * factors.get("weibull_shape", 1.0)
+    return replace(climate, weibull=Weibull(scale, shape))
+
+
+def _curves(material: Material) -> list[Curve]:
+    return [curve for curve in (material.sn_curve, *material.constant_life_curves) if curve]
