@@ -6,7 +6,8 @@ import sys
 from pathlib import Path
 
 QUICK = ["startup", "one_element", "passes", "paper_study", "stored_stresses", "growth"]
-SLOW = ["many_elements", "search_accuracy", "lifetime_accuracy"]
+QUICK += ["stress_life"]
+SLOW = ["many_elements", "search_accuracy", "lifetime_accuracy", "curve_accuracy"]
 
 
 def processor() -> str:

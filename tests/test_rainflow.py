@@ -89,7 +89,7 @@ def test_krauses_treatments_of_a_residue(residue):
 
 
 def test_wisperx_gives_krauses_table_1(test_data):
-    levels = np.rint(25 + 39 * ft.read_sequence(test_data / "spectra/WISPERX", zero_level=25))
+    levels = ft.read_sequence(test_data / "spectra/WISPERX")
     closed = kinds(levels, "discard")
     assert closed.total() == 12_828
     assert {residue: kinds(levels, residue) - closed for residue in ADDED} == ADDED

@@ -44,68 +44,68 @@ def rainflow(signal: Floats, residue: Residue = "half") -> Cycles:
     >>> (2 * cycles.amplitude).tolist(), cycles.count.tolist()
     ([6.0, 10.0], [1.0, 1.0])
     """
-    table, closed, rest = _closed(signal)
-    amplitude, mean, each = RESIDUES[residue](rest)
-    end = closed + amplitude.size
-    table[2, :closed] = 1.0
-    table[0, closed:end], table[1, closed:end], table[2, closed:end] = amplitude, mean, each
-    return Cycles(table[0, :end], table[1, :end], table[2, :end])
+    table, closed, rest = _count(np.require(signal, float, ["C", "W"]), True)
+    if residue != "half":
+        whole = _WHOLE_CYCLES[residue](rest)
+        table = table[:, : closed + whole.shape[1]]
+        table[:2, closed:], table[2, closed:] = whole[:2], 1.0
+    return Cycles(table[0], table[1], table[2])
 
 
-def _closed(signal: Floats, look_back: bool = True) -> tuple[Floats, int, Floats]:
-    """Amplitudes and means of the cycles that close, their number, and the points that are left.
-
-    The table has a third row, and room for the residue.
-    """
-    return _close_all(np.require(signal, float, ["C", "W"]), look_back)
-
-
-@kernel
-def _close_all(signal: Floats, look_back: bool) -> tuple[Floats, int, Floats]:
-    points = np.empty(signal.size)
-    size = _turning_points(signal, points)
-    table, closing = np.empty((3, size)), np.empty(size, np.uint8)
-    closed, worthwhile = 0, look_back
-    while worthwhile and size > _FEW:
-        found = _sweep(points[:size], closing, table[0, closed:], table[1, closed:])
-        closed, size, worthwhile = closed + found, size - 2 * found, 10 * found > size
-    found = _close_cycles(points[:size], look_back, table[0, closed:], table[1, closed:])
-    return table, closed + found, points[: size - 2 * found]
-
-
-def _halves(rest: Floats) -> tuple[Floats, Floats, float]:
-    return abs(rest[1:] - rest[:-1]) / 2, (rest[1:] + rest[:-1]) / 2, 0.5
-
-
-def _repeated(rest: Floats) -> tuple[Floats, Floats, float]:
+def _repeated(rest: Floats) -> Floats:
     """From the highest peak round to itself. One more valley then closes the largest cycle."""
     if rest.size < 2:
         return _discarded(rest)
     top = rest.argmax()
-    loop = np.concatenate([rest[top:], rest[: top + 1], [rest.min()]])
-    table, closed, _ = _closed(loop)
-    return table[0, :closed], table[1, :closed], 1.0
+    table, closed, _ = _count(np.concatenate([rest[top:], rest[: top + 1], [rest.min()]]), True)
+    return table[:, :closed]
 
 
-def _discarded(rest: Floats) -> tuple[Floats, Floats, float]:
-    return rest[:0], rest[:0], 0.0
+def _discarded(rest: Floats) -> Floats:
+    return np.empty((3, 0))
 
 
-def _paired(rest: Floats) -> tuple[Floats, Floats, float]:
-    table, closed, rest = _closed(rest, look_back=False)
-    amplitude, mean = table[:2, :closed]
-    legs, middles, _ = _halves(rest)
-    rising = rest[1:] > rest[:-1]
-    return np.append(amplitude, legs[rising]), np.append(mean, middles[rising]), 1.0
+def _paired(rest: Floats) -> Floats:
+    table, closed, rest = _count(rest, False)
+    return table[:, np.r_[np.ones(closed, bool), rest[1:] > rest[:-1]]]
 
 
-# Each gives the amplitudes and means that the residue adds, and the count of each.
-RESIDUES: dict[str, Callable[[Floats], tuple[Floats, Floats, float]]] = {
-    "half": _halves,
+# Each gives the table of the whole cycles that it makes of a residue.
+_WHOLE_CYCLES: dict[str, Callable[[Floats], Floats]] = {
     "repeat": _repeated,
     "discard": _discarded,
     "paired": _paired,
 }
+
+
+@kernel
+def _count(signal: Floats, look_back: bool) -> tuple[Floats, int, Floats]:
+    """Rows of amplitudes, means and counts, how many cycles closed, and the residue.
+
+    The closed cycles come first, and then the residue's legs as halves.
+    """
+    points = np.empty(signal.size)
+    size = _turning_points(signal, points)
+    table, closing = np.empty((3, size)), np.empty(size, np.uint8)
+    amplitude, mean, count = table[0], table[1], table[2]
+    closed, worthwhile = 0, look_back
+    while worthwhile and size > _FEW:
+        found = _sweep(points[:size], closing, amplitude[closed:], mean[closed:])
+        closed, size, worthwhile = closed + found, size - 2 * found, 10 * found > size
+    found = _close_cycles(points[:size], look_back, amplitude[closed:], mean[closed:])
+    closed, size = closed + found, size - 2 * found
+    for i in range(closed):
+        count[i] = 1.0
+    legs = max(size - 1, 0)
+    for i in range(legs):
+        amplitude[closed + i], mean[closed + i] = _cycle(points[i], points[i + 1])
+        count[closed + i] = 0.5
+    return table[:, : closed + legs], closed, points[:size]
+
+
+@inlined
+def _cycle(one: float, other: float) -> tuple[float, float]:
+    return 0.5 * abs(one - other), 0.5 * (one + other)
 
 
 @tight_kernel
@@ -164,10 +164,7 @@ def _sweep(points: Floats, closing: AnyArray, amplitude: Floats, mean: Floats) -
     cycles, kept, second = 0, 1, 0
     for i in range(d.size):
         first, here, after = closing[i] & ~second, b[i], c[i]
-        amplitude[index(cycles)], mean[index(cycles)] = (
-            0.5 * abs(here - after),
-            0.5 * (here + after),
-        )
+        amplitude[index(cycles)], mean[index(cycles)] = _cycle(here, after)
         points[index(kept)] = here
         cycles, kept, second = cycles + first, kept + 1 - (first | second), first
     points[kept] = points[-2]
@@ -188,7 +185,7 @@ def _close_cycles(points: Floats, look_back: bool, amplitude: Floats, mean: Floa
             a, b, c = points[index(top - 3)], points[index(top - 2)], points[index(top - 1)]
             if not _closes(a, b, c, d, look_back):
                 break
-            amplitude[index(cycles)], mean[index(cycles)] = 0.5 * abs(b - c), 0.5 * (b + c)
+            amplitude[index(cycles)], mean[index(cycles)] = _cycle(b, c)
             cycles += 1
             top -= 2
         points[index(top)] = d

@@ -16,7 +16,7 @@ from fatigue_tasks.errors import InputError
 from fatigue_tasks.graphs import tasks
 from fatigue_tasks.graphs.steps import checked_grid, warned
 from fatigue_tasks.readers.files import locate
-from fatigue_tasks.readers.signals import read_signal, relative_levels
+from fatigue_tasks.readers.signals import read_signal
 from fatigue_tasks.stores.histories import checked_array
 from fatigue_tasks.stores.history_grid import HISTORY_DIMS, HistoryGrid
 from fatigue_tasks.study.fields import Number, Positive, Section, Whole
@@ -64,10 +64,9 @@ def range_mean_matrix(signal: ArrayLike, *, bins: int = 32, residue: str = "half
     return xr.DataArray(counts, {"range": ranges, "mean": means}, ("range", "mean"), "count")
 
 
-def read_sequence(file: PathLike, *, zero_level: float = 0.0, channel: str | None = None) -> Floats:
-    """A load sequence, measured from its zero level and scaled to a peak of 1."""
-    location = locate(file)
-    return relative_levels(read_signal(location, channel), zero_level, location)
+def read_sequence(file: PathLike, *, channel: str | None = None) -> Floats:
+    """A list of levels, or one channel of any load file, as the file has it."""
+    return read_signal(locate(file), channel).values
 
 
 def equivalent_loads(

@@ -100,6 +100,8 @@ def _curves(coupons: Coupons, settings: FitSettings, notes: list[str]) -> Fitted
             keys = {
                 k: _stress(v) if k in _STRESS_KEYS else _short(v) for k, v in found.curve.items()
             }
+            if not 1 <= found.curve.get("slope", 1) <= 100:
+                raise InputError(f"its slope of {found.curve['slope']:.3g} is not from 1 to 100")
             Curve.checked(keys, "the fit gives no usable curve")
         except InputError as problem:
             reasons.append(f"R = {ratio:g} is left out, as {str(problem).rstrip('.')}.")

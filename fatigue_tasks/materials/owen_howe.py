@@ -41,5 +41,8 @@ class OwenHowe:
         if not 0 < total < math.inf:
             return 0.0 if total else math.inf
         shares = ratios / total
-        log_sum = brentq(lambda x: min(self.damage(shares * math.exp(x)), 9.0) - 1, -600, 600)
+        # Both terms are powers of Miner's sum, so the logarithm of their sum is nearly straight.
+        with np.errstate(divide="ignore", under="ignore"):
+            linear, other = np.log([self.a, self.b * (shares**self.c).sum()])
+        log_sum = brentq(lambda x: np.logaddexp(linear + x, other + self.c * x), -600, 600)
         return math.exp(log_sum) / total

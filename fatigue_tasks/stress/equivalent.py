@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from fatigue_tasks.arrays import Floats, Singles
-from fatigue_tasks.jit import inlined, kernel
+from fatigue_tasks.jit import inlined, kernel, vector_kernel
 from fatigue_tasks.tensors import Tensor, tensor_at
 
 # In pure shear two principal stresses are equally large, and rounding must not pick the sign.
@@ -36,10 +36,7 @@ class Linear:
         return cls((x * x, y * y, z * z, 2 * x * y, 2 * x * z, 2 * y * z))
 
     def __call__(self, stress: Singles) -> Floats:
-        terms = zip(self.weights, stress, strict=True)
-        return np.asarray(
-            sum(np.multiply(row, weight, dtype=float) for weight, row in terms if weight)
-        )
+        return _weighted(stress, np.array(self.weights, float))
 
 
 @dataclass(frozen=True)
@@ -71,12 +68,34 @@ def main_swing(stress: Singles, measure: Measure) -> Floats:
 
     This has no sign to flip, so it shows what the sign does to a measure's cycles.
     """
-    path = (stress - stress[:, :1]) * _MANDEL[:, None]
-    if measure == DruckerPrager(1.0):
-        path = _DEVIATOR @ path
-    line = np.linalg.eigh(np.cov(path))[1][:, -1]
+    space = np.diag(_MANDEL) @ (_DEVIATOR if measure == DruckerPrager(1.0) else np.eye(6))
+    line = np.linalg.eigh(space @ _covariance(stress) @ space.T)[1][:, -1]
     both_ways = np.outer(line / _MANDEL, [1, -1]).astype(np.float32)
-    return np.asarray(line @ path * abs(measure(both_ways)).mean())
+    return _weighted(stress, line @ space * abs(measure(both_ways)).mean())
+
+
+@vector_kernel
+def _covariance(stress: Singles) -> Floats:
+    covariance, samples = np.empty((6, 6)), stress.shape[1]
+    for i in range(6):
+        for j in range(i + 1):
+            one, other = stress[i], stress[j]
+            sum_a = sum_b = products = 0.0
+            for t in range(samples):
+                a, b = np.float64(one[t] - one[0]), np.float64(other[t] - other[0])
+                sum_a, sum_b, products = sum_a + a, sum_b + b, products + a * b
+            covariance[i, j] = covariance[j, i] = (products - sum_a * sum_b / samples) / samples
+    return covariance
+
+
+@kernel
+def _weighted(stress: Singles, w: Floats) -> Floats:
+    signal = np.empty(stress.shape[1])
+    a, b, c, d, e, f = w[0], w[1], w[2], w[3], w[4], w[5]
+    for t in range(signal.size):
+        s = tensor_at(stress, t)
+        signal[t] = a * s[0] + b * s[1] + c * s[2] + d * s[3] + e * s[4] + f * s[5]
+    return signal
 
 
 @inlined

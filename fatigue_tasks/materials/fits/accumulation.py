@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -11,8 +12,9 @@ from fatigue_tasks.materials.owen_howe import OwenHowe
 
 # Of ln a, ln b and ln c.
 _BOUNDS = np.log([[1e-6, 1e-6, 0.1], [1e6, 1e6, 10.0]])
-# One spectrum seldom decides all three. Of equally good constants, those nearest Miner's win.
-_PULL = 1e-3
+# One spectrum seldom decides all three, and scatter alone can push them far. So they are drawn
+# towards Miner's rule, by this share of the scatter.
+_PULL, _LEAST_PULL = 0.3, 1e-3
 
 
 def fit_owen_howe(ratios: Sequence[Floats], passes: Floats, runout: AnyArray) -> OwenHowe:
@@ -21,15 +23,24 @@ def fit_owen_howe(ratios: Sequence[Floats], passes: Floats, runout: AnyArray) ->
     A run-out counts only where the prediction falls short of it.
     """
 
-    def residuals(logs: Floats) -> Floats:
+    def residuals(logs: Floats, pull: float) -> Floats:
         rule = OwenHowe(*np.exp(logs))
         errors = life_errors(rule, ratios, passes, runout)
-        return np.append(errors, _PULL * np.array([logs[0], math.log1p(rule.b), logs[2]]))
+        return np.append(errors, pull * np.array([logs[0], math.log1p(rule.b), logs[2]]))
+
+    def best(pull: float) -> Any:
+        tries = [
+            least_squares(residuals, x, bounds=_BOUNDS, args=[pull], ftol=1e-5) for x in starts
+        ]
+        return min(tries, key=lambda result: result.cost)
 
     miner = life_errors(OwenHowe(1, 0, 1), ratios, passes, runout).mean()
     half = np.clip(miner - math.log(2), -10, 10)
-    tries = [least_squares(residuals, [half, half, math.log(c)], bounds=_BOUNDS) for c in (0.4, 2)]
-    return OwenHowe(*np.exp(min(tries, key=lambda result: result.cost).x).tolist())
+    starts = [[half, half, math.log(c)] for c in (0.4, 2)]
+    found = best(_LEAST_PULL)
+    if (pull := _PULL * np.sqrt(np.mean(found.fun[: passes.size] ** 2))) > _LEAST_PULL:
+        found = best(pull)
+    return OwenHowe(*np.exp(found.x).tolist())
 
 
 def life_errors(
