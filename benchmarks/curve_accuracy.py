@@ -1,18 +1,23 @@
 """The fast search against the 1 degree grid, for S-N curves that are no power law."""
 
+import time
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from benchmarks import elements, load_sets
-from benchmarks.measure import heading
+from benchmarks.measure import heading, in_turns
+from fatigue_tasks.criteria.stress_life import StressLife, stress_lives
+from fatigue_tasks.materials.mean_stress import Corrected, Goodman
 from fatigue_tasks.materials.miner import miner_sums
+from fatigue_tasks.materials.resistance import Resistance
 from fatigue_tasks.materials.sn_curves import Knee, Limited, LinLog, PowerLaw, SNCurve, Wearout
 from fatigue_tasks.planes.critical import Analysis, critical_planes
 from fatigue_tasks.planes.damage import PlaneCounter
 from fatigue_tasks.planes.fast.search import FastSearch
 from fatigue_tasks.planes.paths import Paths
 from fatigue_tasks.planes.weber import weber_segments
+from fatigue_tasks.stress.equivalent import DruckerPrager
 
 ELEMENTS = 72
 SHAPES = [(1, 1500), (3, 600), (80, 200)]  # histories and their samples
@@ -22,6 +27,10 @@ SHAPES = [(1, 1500), (3, 600), (80, 200)]  # histories and their samples
 class Block:
     histories: list[np.ndarray]
     elements: int = 1
+
+    @property
+    def samples(self) -> np.ndarray:
+        return np.array([history.shape[1] for history in self.histories])
 
     def stress(self, element: int, history: int) -> np.ndarray:
         return self.histories[history]
@@ -77,5 +86,27 @@ def main(numbers: range = range(ELEMENTS)) -> None:
         print(f"{name:26}{np.median(own):+9.2f}{own.min():+9.2f}{(own < -1).sum():10}")
 
 
+def costs() -> None:
+    heading("Seconds for an element of 414 histories of 6,000 samples")
+    loads = load_sets.synthetic(samples=6_000, time_step=0.1)
+    weights, model = loads.weights(), elements.MODEL
+    for kind in elements.KINDS[:2]:
+        element = elements.element(kind, 0, loads)
+        block = Block([element.stress(values) for values in loads.values])
+        normal = critical_planes(block, weights, Analysis(model, FastSearch())).plane_normal
+        paths = Paths.joined([Paths.single(history) for history in block.histories])
+        top = model.criterion.axial_amplitude(*PlaneCounter(model).half_cycles(paths, normal)[:2])
+        law = PowerLaw(top.max(), 1e4, 10.0)
+        limits = {f"limit at {s:.0%}": Limited(law, s * top.max()) for s in (0.5, 0.95, 1.2, 2)}
+        for name, curve in {"power law": law, **limits, "cap": Limited(law, 0, 3e4)}.items():
+            start = time.process_time()
+            critical_planes(block, weights, Analysis(replace(model, curve=curve), FastSearch()))
+            print(f"{kind:18}{name:16}{time.process_time() - start:6.1f}", flush=True)
+        chain = StressLife(DruckerPrager(), Resistance(Corrected(law, Goodman(3 * top.max()))))
+        times = in_turns(lambda b=block, c=chain: stress_lives(b, weights, c), rounds=3)
+        print(f"{kind:18}{'signed von Mises':16}{times[0]:6.2f}", flush=True)
+
+
 if __name__ == "__main__":
     main()
+    costs()

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import psutil
 from distributed import Client
 
@@ -36,6 +37,17 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def in_turns(*works: Callable[[], object], rounds: int = 60) -> np.ndarray:
+    """The least processor time of each. Taking turns, all meet the same load on the machine."""
+    times = np.empty((rounds, len(works)))
+    for row in times:
+        for column, work in enumerate(works):
+            start = time.process_time()
+            work()
+            row[column] = time.process_time() - start
+    return times.min(axis=0)
 
 
 def heading(text: str) -> None:

@@ -1,12 +1,10 @@
 """The uniaxial chain: rainflow against pyLife, and a diagram against one power law."""
 
-import time
-from collections.abc import Callable
 
 import numpy as np
 from pylife.stress.rainflow import FourPointDetector, LoopValueRecorder
 
-from benchmarks.measure import heading
+from benchmarks.measure import heading, in_turns
 from fatigue_tasks.counting.rainflow import rainflow
 from fatigue_tasks.criteria.stress_life import StressLife, stress_lives
 from fatigue_tasks.materials.constant_life import PiecewiseLinear
@@ -17,7 +15,6 @@ from fatigue_tasks.stress.block import SingleHistory
 from fatigue_tasks.stress.equivalent import DruckerPrager
 from fatigue_tasks.wind.rotor import section_loads
 
-ROUNDS = 60
 # Stress ratio, amplitude at one cycle and slope, like those of a glass laminate.
 RAYS = [(-1, 620, 8.6), (-2, 470, 11.7), (-0.5, 540, 7.9), (0.1, 320, 10.1), (0.5, 210, 10.6)]
 RAYS += [(0.7, 150, 9.4), (0.8, 93, 11.6), (0.9, 34, 22.2), (2, 160, 16.1), (10, 200, 18.1)]
@@ -26,17 +23,6 @@ DIAGRAMS = {
     "fitted slope": Corrected(PowerLaw(620, 1, 8.6), NoCorrection()),
     "10 ratios": PiecewiseLinear(tuple((r, PowerLaw(s, 1, m)) for r, s, m in RAYS), 600.0, 400.0),
 }
-
-
-def in_turns(*works: Callable[[], object]) -> np.ndarray:
-    """The least processor time of each. Taking turns, all meet the same load on the machine."""
-    times = np.empty((ROUNDS, len(works)))
-    for row in times:
-        for column, work in enumerate(works):
-            start = time.process_time()
-            work()
-            row[column] = time.process_time() - start
-    return times.min(axis=0)
 
 
 def signals(samples: int) -> dict[str, np.ndarray]:

@@ -43,7 +43,8 @@ def coupons(random: np.random.Generator) -> Iterator[str]:
         for peak in np.repeat(peaks, 5):
             cycles = ((scale * random.weibull(SHAPE) / peak) ** slope - 1) / wearout + 1
             highest, lowest = (-peak / ratio, -peak) if ratio > 1 else (peak, ratio * peak)
-            yield f"{highest:g},{lowest:g},{min(cycles, STOPPED):.0f},{'yes' * int(cycles > STOPPED)}"
+            runout = "yes" if cycles > STOPPED else ""
+            yield f"{highest:g},{lowest:g},{min(cycles, STOPPED):.0f},{runout}"
 
 
 def spectrum_tests(random: np.random.Generator) -> Iterator[str]:

@@ -141,6 +141,13 @@ def test_a_hole_is_named_by_file_channel_and_time(tmp_path, in_process, command)
     assert "run.csv: the channel My is NaN at 0.002 s" in error
 
 
+@pytest.mark.parametrize("head", ["0\n5\nNaN", "0\n5\nx", "load\n#DIV/0!", "nan", "Title\n(2.5)"])
+def test_a_hole_near_the_top_of_a_single_column_is_no_header(tmp_path, head):
+    (tmp_path / "levels").write_text(f"{head}\n0\n1\n0\n")
+    with pytest.raises(ft.InputError, match=f"levels, line {len(head.split())}: "):
+        ft.read_sequence(tmp_path / "levels")
+
+
 def test_ten_cycles_in_ten_seconds(tmp_path, in_process):
     (file := tmp_path / "run.out").write_text(out_text(["=M"], ["kN"], [[1, -1] * 10 + [1]], 0.5))
     _, out, _ = in_process("equivalent-loads", file, "--slope", 10)

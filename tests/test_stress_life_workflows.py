@@ -115,14 +115,16 @@ def test_krauses_benchmark(script, tmp_path):
     assert (tmp_path / "lives.png").stat().st_size > 50_000
 
 
-def test_krauses_benchmark_on_wisperx_prints_table_1(script, tmp_path, test_data):
-    arguments = "--sequence", test_data / "spectra/WISPERX", "--output", tmp_path
-    out = script("workflows/krause_benchmark.py", *arguments)
-    assert numbers(out, "all ") == [[12_831, 12_828, 12_831, 12_831]]
-    assert numbers(out, "63") + numbers(out, "39") == [[1, 1, 0, 0, 0.5], [25, 0, 0, 1, 0]]
+def test_krauses_benchmark_on_wisperx_prints_table_1(monkeypatch, test_data):
+    monkeypatch.syspath_prepend(ROOT / "workflows")
+    table_1 = runpy.run_path(str(ROOT / "workflows/krause_benchmark.py"))["table_1"]
+    table = table_1(ft.read_sequence(test_data / "spectra/WISPERX"))
+    assert table.iloc[-1].tolist() == [12_831, 12_828, 12_831, 12_831]
+    assert list(table.query("repeat == 1").index) == [("30", "25"), ("35", "21"), ("63", "1")]
+    assert list(table.query("paired == 1").index) == [("35", "21"), ("39", "25"), ("54", "1")]
 
 
-@pytest.mark.filterwarnings("ignore:R = 1.(1|43) is left out")
+@pytest.mark.filterwarnings("ignore:R = 1.(1|43) is left out", "ignore:Sending large graph")
 def test_the_dd16_figures_in_the_docs(script, test_data):
     (workbook,) = (test_data / "coupons").glob("*.xlsx")
     out = script("workflows/validate_dd16.py", workbook, test_data / "spectra/WISPERX")

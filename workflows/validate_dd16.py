@@ -26,7 +26,7 @@ _COLUMNS |= {30: "program", 31: "comment"}
 def read_tests(workbook: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The coupon table, and the tests under the unmodified WISPERX.
 
-    Both come from the series before the residual-strength tests. Later ones are of other plates.
+    Both come from the series before the residual-strength tests.
     """
     sheet = pd.read_excel(workbook, "Variable Amplitude Loading", header=None, nrows=1300)
     last = sheet[18].astype(str).str.startswith("Residual Strength Tests").idxmax()
