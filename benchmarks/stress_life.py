@@ -1,6 +1,5 @@
 """The uniaxial chain: rainflow against pyLife, and a diagram against one power law."""
 
-
 import numpy as np
 from pylife.stress.rainflow import FourPointDetector, LoopValueRecorder
 

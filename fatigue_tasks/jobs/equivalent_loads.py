@@ -23,7 +23,7 @@ from fatigue_tasks.stores.history_grid import HISTORY_DIMS
 from fatigue_tasks.stores.places import in_parallel
 from fatigue_tasks.study.fields import Section
 from fatigue_tasks.study.file import Settings, Study
-from fatigue_tasks.study.loads import Loads
+from fatigue_tasks.study.loads import REPEATED, Loads
 from fatigue_tasks.study.site import Site
 from fatigue_tasks.study.toml import read_toml
 
@@ -54,10 +54,10 @@ def of_study(
 ) -> pd.DataFrame:
     """Only the study's [loads] and [site] are read. The lifetime's rows come first."""
     tables = read_toml(location, paths=True)
+    if isinstance(loads := tables.get("loads"), dict) and loads.keys() & REPEATED:
+        raise InputError(f"{location} has a repeated load, and no load set. Name a load file.")
     given = _LoadSet.checked({k: tables[k] for k in _LoadSet.model_fields if k in tables}, location)
     study = Study(Settings.model_construct(), folder_of(location), "")
-    if given.loads.repeats:
-        raise InputError(f"{location} has a repeated load, and no load set. Name the file itself.")
     read = _from_store if given.loads.store else _from_files
     found = read(study, given, list(dict.fromkeys(channels)), method, notes)
 
