@@ -53,4 +53,4 @@ def _diagram(axes: Any, material: Material) -> None:
         axes.plot([0, mean], [0, amplitude], ":", color="0.5", linewidth=0.8)
     axes.set(xlabel="Mean stress [MPa]", ylabel="Stress amplitude [MPa]", ylim=(0, None))
     axes.set_title("Constant-life diagram; dotted rays were tested")
-    axes.legend(frameon=False)
+    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
