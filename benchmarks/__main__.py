@@ -6,8 +6,9 @@ import sys
 from pathlib import Path
 
 QUICK = ["startup", "one_element", "passes", "paper_study", "stored_stresses", "growth"]
-QUICK += ["stress_life"]
+QUICK += ["stress_life", "screening"]
 SLOW = ["many_elements", "search_accuracy", "lifetime_accuracy", "curve_accuracy"]
+SLOW += ["aeroelastic", "cheap_method"]
 
 
 def processor() -> str:

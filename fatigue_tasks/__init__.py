@@ -1,6 +1,7 @@
 """Critical-plane fatigue of wind-turbine blades.
 
-The public interface is what `__all__` lists. Submodules may change in any release.
+The public interface is what `__all__` lists, here and in `aeroelastic`. Other submodules may change
+in any release.
 """
 
 from importlib import import_module

@@ -1,5 +1,6 @@
 """The EC2 life cycle against moto. The machines' boot scripts run as local processes."""
 
+import contextlib
 import io
 import os
 import re
@@ -13,8 +14,10 @@ import services
 from builders import edit, plain_stresses, write_study
 from distributed import Security
 from mock_aws import Hypervisor
+from test_gust_study import SHORT
 
 import fatigue_tasks as ft
+from fatigue_tasks.clusters.connect import Connection
 from fatigue_tasks.clusters.ec2 import account, boot, fleet, launch
 from fatigue_tasks.jobs import cloud, elements
 from fatigue_tasks.readers.files import names_in
@@ -180,6 +183,19 @@ def test_a_stress_store_with_the_output_on_s3(aws, bucket, file, hypervisor, run
     assert services.results(f"{bucket}/out").identical(ft.run(study, client=client))
     assert any("/inputs/" in key for key in aws.keys(bucket))
     assert {r["NetworkInterface.1.AssociatePublicIpAddress"] for r in launches(aws)} == {"false"}
+
+
+def test_a_gust_study_stages_nothing(aws, bucket, run, client, tmp_path, monkeypatch):
+    machines = contextlib.nullcontext(Connection(client, client.dashboard_link))
+    monkeypatch.setattr(cloud, "launched", lambda launch, say: machines)
+    study = tmp_path / "gust.toml"
+    study.write_text(SHORT.partition("[uncertainty]")[0].replace(', "panels"', ""))
+    assert "1 on-demand c6g.large" in run("--dry-run", study=study)[1]
+    code, out, err = run(study=study)
+    assert code == 0, err
+    assert "4.146 (wagner)" in out
+    assert (tmp_path / "out/figures/response.png").exists()
+    assert aws.keys(bucket) == []
 
 
 def test_a_machine_that_cannot_install_ends_itself_and_says_why(hypervisor, run):

@@ -12,10 +12,11 @@ from fatigue_tasks.errors import InputError
 from fatigue_tasks.examples.folders import write_demo
 from fatigue_tasks.jobs import cloud
 from fatigue_tasks.jobs.ingest import write_stores
-from fatigue_tasks.jobs.inputs import read_inputs
+from fatigue_tasks.jobs.inputs import Inputs, read_inputs
 from fatigue_tasks.jobs.run import run_study
 from fatigue_tasks.stores.claims import claimed
 from fatigue_tasks.study.file import read_study
+from fatigue_tasks.study.kinds import read_gust_study
 
 
 def demo(folder: Path, workers: int | None) -> None:
@@ -27,6 +28,11 @@ def demo(folder: Path, workers: int | None) -> None:
 def run(
     study: str, output: str | None, where: Where, overwrite: bool, report: bool = False
 ) -> None:
+    if gusts := read_gust_study(study, output):
+        from fatigue_tasks.cli import gust
+
+        gust.run(gusts, where, overwrite, report)
+        return
     cluster, inputs = where.cluster, read_inputs(read_study(study))
     folder = inputs.study.output(output)
     with interruptible(), claimed(folder, display.say) as claim, display.progress_bar() as progress:
@@ -45,13 +51,15 @@ def run(
 
 
 def dry_run(study: str, output: str | None, where: Where) -> None:
-    cluster, inputs = where.cluster, read_inputs(read_study(study))
+    cluster, job = where.cluster, read_gust_study(study, output) or read_inputs(read_study(study))
     if cluster is None:
         raise InputError("--dry-run shows what a cluster file would start. Add --cluster.")
-    if isinstance(cluster, Ec2):
-        print(cloud.plan(inputs, inputs.study.output(output), cluster))
-    else:
+    if not isinstance(cluster, Ec2):
         print(managers.plan(cluster))
+    elif isinstance(job, Inputs):
+        print(cloud.plan(job, job.study.output(output), cluster))
+    else:
+        print("\n".join(cloud.bare_launch(job.output, cluster).in_words()))
 
 
 def ingest(study: str, output: str | None, where: Where, stresses: bool) -> None:

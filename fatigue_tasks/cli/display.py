@@ -10,6 +10,7 @@ import rich.console
 import rich.progress
 import xarray as xr
 
+from fatigue_tasks.cli.uncertainty import uncertainty_tables
 from fatigue_tasks.clusters.execute import Progress
 from fatigue_tasks.stores.element_table import element_table
 
@@ -68,6 +69,7 @@ def summary(results: xr.Dataset, folder: str) -> str:
             f"Worst elements over {attributes[unit]:g} {unit}:",
             *aligned([list(columns), *zip(*columns.values(), strict=True)]),
             f"{verdict}.",
+            *(line for top, rows in uncertainty_tables(results) for line in [top, *aligned(rows)]),
             f"Results: {folder}",
         ]
     )

@@ -12,12 +12,18 @@ from fatigue_tasks.errors import listing
 from fatigue_tasks.jobs.check import Findings, check_study
 from fatigue_tasks.readers.files import locate, naming
 from fatigue_tasks.readers.load_files import open_recording
+from fatigue_tasks.study.kinds import read_gust_study
 from fatigue_tasks.wind.weights import YEAR
 
 _SPREAD = 3  # of the time, either way: elements and processors differ that much
 
 
 def check(study: str) -> None:
+    if gusts := read_gust_study(study):
+        from fatigue_tasks.cli import gust
+
+        gust.check(gusts.settings)
+        return
     notes: list[str] = []
     try:
         findings = check_study(study, notes)

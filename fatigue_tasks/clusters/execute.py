@@ -48,8 +48,11 @@ class Runner:
         return max(1, sum(self.client.nthreads().values()))
 
     @contextlib.contextmanager
-    def working_on(self, claim: Claim, inputs: list[str]) -> Iterator[None]:
-        """Check that the cluster can do a job, and show the job on the dashboard."""
+    def working_on(self, claim: Claim, inputs: list[str] | None) -> Iterator[None]:
+        """Check that the cluster can do a job, and show the job on the dashboard.
+
+        `inputs` is None where the workers touch no files, not even in the output folder.
+        """
         self._claim = claim
         check_scheduler(self.client)
         with self.board.showing(claim.folder):

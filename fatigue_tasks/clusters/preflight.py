@@ -44,9 +44,10 @@ def check_scheduler(client: Client) -> None:
         raise InputError(f"The scheduler {problem}")
 
 
-def check_workers(client: Client, claim: Claim, inputs: list[str]) -> None:
-    sizes = {location: _size(location) for location in inputs[:1] + inputs[-1:]}
-    answers = client.run(_inspect, claim.folder, claim.lock, sizes, on_error="return")
+def check_workers(client: Client, claim: Claim, inputs: list[str] | None) -> None:
+    sizes = {place: _size(place) for place in inputs[:1] + inputs[-1:]} if inputs else {}
+    files = () if inputs is None else (claim.folder, claim.lock, sizes)
+    answers = client.run(_inspect, *files, on_error="return")
     workers = defaultdict(list)
     for address, answer in sorted(answers.items()):
         # A worker that has just died is no reason to stop.

@@ -1,7 +1,7 @@
 """Reading all of a study's inputs without computing: its problems, its cases and its cost."""
 
 import contextlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -78,6 +78,9 @@ def check_study(location: str, notes: list[str]) -> Findings:
     elements, unit_stresses = survey.frame.sizes["element"], inputs.unit_stresses
     channels = unit_stresses.sizes["channel"] if inputs.cases and unit_stresses else 0
     cost = estimate(survey.grid, elements, channels, methods, from_store=unit_stresses is None)
+    if settings.uncertainty:
+        more = settings.uncertainty.analyses(elements) / elements
+        cost = replace(cost, core_seconds=cost.core_seconds * (1 + more))
     return Findings(elements, len({c.location for c in inputs.cases}), survey.grid, weights, cost)
 
 

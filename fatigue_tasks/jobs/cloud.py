@@ -5,7 +5,7 @@ import getpass
 import hashlib
 import posixpath
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import xarray as xr
 
@@ -57,6 +57,17 @@ def run_in_cloud(
     return results
 
 
+@contextlib.contextmanager
+def rented(output: str, settings: Ec2, say: Say) -> Iterator[Connection]:
+    """Machines for a job whose workers touch no files."""
+    launch = bare_launch(output, settings)
+    with claimed(launch.work, say) as work:
+        remove_earlier(launch, say)
+        with launched(launch, say) as connection:
+            yield connection
+        _empty(work, [])
+
+
 def plan(inputs: Inputs, output: str, settings: Ec2) -> str:
     launch = _launch(inputs, output, settings)
     local = [location for location in inputs.locations if not on_s3(location)]
@@ -96,15 +107,19 @@ def clean_up(settings: Ec2, staged: bool, dry_run: bool, say: Say) -> list[str]:
     return lines or ["Nothing is left."]
 
 
-def _launch(inputs: Inputs, output: str, settings: Ec2) -> Launch:
+def bare_launch(output: str, settings: Ec2) -> Launch:
     # The same command finds the same folder again, and so continues.
     mark = hashlib.sha256(f"{getpass.getuser()} {output}".encode()).hexdigest()[:16]
+    return Launch(settings, f"{settings.staging}/run-{mark}", [], [])
+
+
+def _launch(inputs: Inputs, output: str, settings: Ec2) -> Launch:
     folders = {inputs.store or posixpath.dirname(location) for location in inputs.locations}
     buckets: dict[str, list[str]] = {}
     for path in (folder.removeprefix("s3://") for folder in sorted(folders) if on_s3(folder)):
         buckets.setdefault(path.partition("/")[0], []).append(path)
     readable = [f"s3://{posixpath.commonpath(paths)}" for paths in buckets.values()]
-    return Launch(settings, f"{settings.staging}/run-{mark}", readable, [output] * on_s3(output))
+    return Launch(settings, bare_launch(output, settings).work, readable, [output] * on_s3(output))
 
 
 def _digests(inputs: Inputs) -> dict[str, str]:

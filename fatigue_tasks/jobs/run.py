@@ -19,6 +19,7 @@ from fatigue_tasks.graphs.steps import warned
 from fatigue_tasks.jobs.elements import ElementJob
 from fatigue_tasks.jobs.inputs import Inputs, read_inputs
 from fatigue_tasks.jobs.stresses import StressProvider
+from fatigue_tasks.jobs.uncertainty import assess_uncertainty
 from fatigue_tasks.jobs.verdicts import result_notes
 from fatigue_tasks.stores import records
 from fatigue_tasks.stores.claims import Claim, claimed
@@ -29,6 +30,7 @@ from fatigue_tasks.stores.places import exists, listing_digest, remove
 from fatigue_tasks.stores.publishing import replacing
 from fatigue_tasks.stores.results import open_results, with_life_in
 from fatigue_tasks.study.file import PathLike, Settings, read_study
+from fatigue_tasks.study.kinds import read_gust_study
 from fatigue_tasks.study.methods import Methods
 from fatigue_tasks.version import code_digest
 from fatigue_tasks.wind.weights import Weights
@@ -50,6 +52,13 @@ def run(
     client is used, or else threads on this machine. Results of other inputs or settings in
     `output` are replaced only with `overwrite`. A broken run is continued.
     """
+    if gusts := read_gust_study(study, output):
+        from fatigue_tasks.jobs.gust.job import run_gusts  # it builds on this module
+
+        with warned() as notes:
+            results = run_gusts(gusts, client, overwrite)
+            notes += results.attrs["warnings"]
+        return results
     inputs = read_inputs(read_study(study))
     with (
         warned() as notes,
@@ -70,11 +79,15 @@ def run_study(inputs: Inputs, claim: Claim, runner: Runner, overwrite: bool) -> 
 
 
 def is_finished(inputs: Inputs, output: str, digests: Callable[[], dict[str, str]]) -> bool:
+    return holds_results(output, lambda: _fingerprint(inputs, digests()))
+
+
+def holds_results(output: str, fingerprint: Callable[[], str]) -> bool:
     """Whether the folder holds this study's results. Any other results stop the run."""
     location = f"{output}/{RESULTS}"
     if not exists(location):
         return False
-    if stored_attributes(location).get("fingerprint") != _fingerprint(inputs, digests()):
+    if stored_attributes(location).get("fingerprint") != fingerprint():
         raise InputError(
             f"{location} holds results of other inputs, other settings or another release. Choose "
             "another output folder, or replace them with --overwrite (in Python, overwrite=True)."
@@ -105,13 +118,15 @@ def _compute(inputs: Inputs, provider: StressProvider, claim: Claim, runner: Run
         grid, digests = stresses.grid, provider.digests()
         fingerprint = _fingerprint(inputs, digests)
         weights = tasks.grid_weights(grid, settings.lifetime, inputs.notes)
-        job = ElementJob(stresses, records.Records.of(claim.folder, fingerprint), runner)
+        kept = records.Records.of(claim.folder, fingerprint)
+        job = ElementJob(stresses, kept, runner)
         job.compute(weights, methods, claim.lock)
+        uncertainty = assess_uncertainty(settings, stresses, kept, runner, inputs.notes)
     _refuse_changed_store(inputs)
 
     with replacing_results(claim) as unfinished:
         results = job.assemble(unfinished).assign(history_weight=tasks.weights_array(grid, weights))
-        results = with_life_in(weights.unit, results)
+        results = with_life_in(weights.unit, results).assign(uncertainty.data_vars)
         results.attrs = {
             "settings": json.dumps(_resolved(settings, methods.default)),
             "inputs": json.dumps(digests),

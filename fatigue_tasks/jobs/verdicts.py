@@ -13,7 +13,7 @@ from fatigue_tasks.stores.history_grid import HISTORY_DIMS, HistoryGrid
 _SHORT_RUN = 0.9  # of the usual duration
 _WIND_SCATTER = 0.1  # of the wind speed, and at least 1 m/s
 _SMALL_CYCLE_SHARE = 0.10
-_RANGE_KEPT = 0.8  # at slope 10, a tenth of the damage
+RANGE_KEPT = 0.8  # at slope 10, a tenth of the damage
 
 
 def file_notes(loads: xr.Dataset, grid: HistoryGrid) -> list[str]:
@@ -82,12 +82,12 @@ def result_notes(results: xr.Dataset) -> list[str]:
             "however small they are. If the material ignores such ripple, set critical_plane.gate.",
         ),
         *note(
-            (range_ratio < _RANGE_KEPT) & ~failed,
+            (range_ratio < RANGE_KEPT) & ~failed,
             "the equivalent stress misses part of the stress's range, as it halves that of "
             "reversed shear, so its damage is too low. Use [critical_plane].",
         ),
         *note(
-            (range_ratio > 1 / _RANGE_KEPT) & ~failed,
+            (range_ratio > 1 / RANGE_KEPT) & ~failed,
             "the equivalent stress jumps where its sign flips, as under steady shear, so its "
             "damage is too high. Use [critical_plane].",
         ),

@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 
 from fatigue_tasks.readers.files import folder_of, locate, naming
 from fatigue_tasks.study.fields import Section
+from fatigue_tasks.study.kinds import is_gust_study
 from fatigue_tasks.study.loads import REPEATED, Loads
 from fatigue_tasks.study.material import Material
 from fatigue_tasks.study.methods import CriticalPlane, EquivalentStress, Methods, NonProportionality
@@ -18,6 +19,7 @@ from fatigue_tasks.study.selection import DEFAULT_MATERIAL, ElementSet, Selectio
 from fatigue_tasks.study.site import Site
 from fatigue_tasks.study.stresses import Stresses
 from fatigue_tasks.study.toml import read_toml
+from fatigue_tasks.study.uncertainty import Uncertainty
 from fatigue_tasks.wind.weights import Climate
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -34,6 +36,7 @@ class Settings(Section):
     critical_plane: CriticalPlane | None = None
     equivalent_stress: EquivalentStress | None = None
     nonproportionality: NonProportionality = NonProportionality()
+    uncertainty: Uncertainty | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -41,6 +44,8 @@ class Settings(Section):
         """The critical plane is the default chain. A repeated load is counted as one."""
         if not isinstance(given, Mapping):
             return given
+        if is_gust_study(given):
+            raise ValueError("This is a gust study, which has no input files. Use 'run' on it.")
         tables = dict(given)
         if all(tables.get(chain) is None for chain in _CHAINS):
             tables["critical_plane"] = {}
@@ -64,6 +69,8 @@ class Settings(Section):
         elif not self.site or not self.stresses:
             raise ValueError("Simulated loads need [stresses] and [site]. Add what is missing.")
         self.methods([])
+        if self.uncertainty:
+            self.uncertainty.check(self.materials.values(), self.critical_plane, self.site)
         return self
 
     def _check_repeated(self, loads: Loads) -> None:

@@ -1,0 +1,137 @@
+"""Running a gust study on a cluster. Only this process reads and writes files."""
+
+import contextlib
+import hashlib
+import itertools
+import json
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import xarray as xr
+from distributed import Client
+
+from fatigue_tasks.aeroelastic.exhibits import peak_loads, wake_snapshots
+from fatigue_tasks.aeroelastic.flutter import onset_of
+from fatigue_tasks.clusters.connect import given_or_local
+from fatigue_tasks.clusters.execute import Runner
+from fatigue_tasks.graphs.materials import Arrays
+from fatigue_tasks.graphs.nodes import fan_out, shared
+from fatigue_tasks.jobs.gust.results import expand, run_results, with_statistics
+from fatigue_tasks.jobs.gust.simulation import Run, simulate
+from fatigue_tasks.jobs.gust.stress_store import write_stresses
+from fatigue_tasks.jobs.gust.verdicts import gust_notes
+from fatigue_tasks.jobs.run import RESULTS, holds_results, replacing_results
+from fatigue_tasks.stores import records
+from fatigue_tasks.stores.claims import Claim, claimed
+from fatigue_tasks.stores.folders import write_small
+from fatigue_tasks.stores.results import open_results
+from fatigue_tasks.study.gust import GustSettings
+from fatigue_tasks.study.kinds import GustStudy
+from fatigue_tasks.version import code_digest
+
+Cluster = Callable[[], contextlib.AbstractContextManager[Runner]]
+
+
+def run_gusts(study: GustStudy, client: Client | None, overwrite: bool) -> xr.Dataset:
+    """For a caller in Python."""
+
+    @contextlib.contextmanager
+    def cluster() -> Iterator[Runner]:
+        with given_or_local(client) as chosen:
+            yield Runner(chosen)
+
+    with claimed(study.output) as claim:
+        return gust_job(study.settings, claim, cluster, overwrite)
+
+
+def gust_job(settings: GustSettings, claim: Claim, cluster: Cluster, overwrite: bool) -> xr.Dataset:
+    """`cluster` starts the workers, and is not called if the results are there."""
+    resolved = json.dumps(settings.model_dump(mode="json", exclude_none=True))
+    fingerprint = hashlib.sha256(f"{code_digest()} {resolved}".encode()).hexdigest()
+    if overwrite or not holds_results(claim.folder, lambda: fingerprint):
+        runs = _Runs(settings, records.Records.of(claim.folder, fingerprint))
+        with cluster() as runner, runner.working_on(claim, None):
+            runs.compute(runner)
+            flutter, exhibits = _examine_models(settings, runner)
+        attributes = {
+            "settings": resolved,
+            "code_digest": code_digest(),
+            "fingerprint": fingerprint,
+        }
+        _write(settings, runs, flutter, exhibits, attributes, claim)
+    records.discard(claim.folder, fingerprint)
+    return open_results(f"{claim.folder}/{RESULTS}")
+
+
+def planned_runs(settings: GustSettings) -> list[Run]:
+    """Also checks every seed's gust. The slow model goes first, so that workers end together."""
+    for seed in settings.gust.seeds:
+        settings.airflow(seed)
+    samples = range(len(settings.samples()))
+    runs = itertools.product(sorted(settings.simulation.aerodynamics), settings.gust.seeds, samples)
+    return [Run(model, sample, seed) for model, seed, sample in runs]
+
+
+class _Runs:
+    """Each has a record, so a broken study continues and no more than a few are in memory."""
+
+    def __init__(self, settings: GustSettings, kept: records.Records) -> None:
+        self._settings, self._records = settings, kept
+        self.places = {run: range(i, i + 1) for i, run in enumerate(planned_runs(settings))}
+
+    def compute(self, runner: Runner) -> None:
+        finished = self._records.damages()
+        left = [run for run, place in self.places.items() if place not in finished]
+        if finished:
+            runner.say(f"Continuing a broken study: {len(finished)} of {len(self.places)} runs.")
+
+        def keep(number: int, found: Arrays) -> None:
+            self._records.write(self.places[left[number]], found)
+            found.clear()
+
+        job = shared((self._settings, self._settings.samples()))
+        tasks = fan_out("simulate-section", simulate, [job] * len(left), left)
+        runner.run("Simulations", tasks, done=len(finished), each=keep)
+
+    def read(self, run: Run) -> Arrays:
+        return self._records.read(self.places[run])
+
+
+def _examine_models(settings: GustSettings, runner: Runner) -> tuple[list[float], list[Any]]:
+    """The flutter speeds, and what the figures of the panel method show."""
+    models, section = settings.simulation.models(), shared(settings.sample({}).section)
+    tasks = fan_out(
+        "flutter-speed", onset_of, [section] * len(models), [*map(shared, models.values())]
+    )
+    if "panels" in models:
+        for name, function in ("wake", wake_snapshots), ("peak-loads", peak_loads):
+            tasks += fan_out(name, function, [section], [settings.simulation.panels])
+    found = runner.run("Flutter and wake", tasks)
+    return found[: len(models)], found[len(models) :]
+
+
+def _write(
+    settings: GustSettings,
+    runs: _Runs,
+    flutter: list[float],
+    exhibits: list[Any],
+    attributes: dict[str, str],
+    claim: Claim,
+) -> None:
+    # Here, so that the workers and the studies of blades need not import matplotlib.
+    from fatigue_tasks.report.gust import draw_gust_study
+
+    results = run_results(settings, ((run, runs.read(run)) for run in runs.places))
+    results["flutter_speed"][:] = flutter
+    expansions = expand(settings, results)
+    results = with_statistics(settings, results, expansions)
+    ratios = [float(runs.read(run)["range_ratio"]) for run in runs.places if run.sample == 0]
+    notes = gust_notes(settings, results, expansions, ratios)
+    settings.critical_plane.analysis(settings.material, notes)
+    results.attrs = {**attributes, "duration": settings.gust.duration, "warnings": notes}
+    # The results come last, as they say that all the rest is there.
+    with replacing_results(claim) as unfinished:
+        write_small(unfinished, results)
+        stresses = f"{claim.folder}/stress.zarr"
+        write_stresses(stresses, settings, results, lambda run: runs.read(run)["motion"])
+        draw_gust_study(f"{claim.folder}/figures", settings, results, expansions, *exhibits)

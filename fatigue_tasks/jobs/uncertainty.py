@@ -1,0 +1,213 @@
+"""How far the lives of a blade study's worst elements can be trusted."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+import xarray as xr
+
+from fatigue_tasks.arrays import Floats
+from fatigue_tasks.clusters.execute import Runner
+from fatigue_tasks.criteria.stress_life import StressLife, stress_lives
+from fatigue_tasks.errors import listing
+from fatigue_tasks.graphs.nodes import fan_out, shared
+from fatigue_tasks.graphs.sources import Source
+from fatigue_tasks.graphs.tasks import blocks_of, element_cost, grid_weights
+from fatigue_tasks.jobs.stresses import Stresses
+from fatigue_tasks.materials.miner import weighted_total
+from fatigue_tasks.planes.critical import Analysis, critical_planes
+from fatigue_tasks.stores.blanks import Variables, add_blanks
+from fatigue_tasks.stores.history_grid import HistoryGrid
+from fatigue_tasks.stores.records import Records
+from fatigue_tasks.study.file import Settings
+from fatigue_tasks.study.selection import DEFAULT_MATERIAL
+from fatigue_tasks.study.uncertainty import Uncertainty, varied_climate, varied_material
+from fatigue_tasks.uncertainty.bootstrap import bootstrap
+from fatigue_tasks.uncertainty.chaos import PROBABILITIES, Expansion
+from fatigue_tasks.wind.weights import Climate, Weights
+
+Row: TypeAlias = dict[str, Any]  # one element's part of each variable
+
+_TASK_SECONDS = 3.0
+_UNRESAMPLED = 0.05  # the share of the damage that may come from cases with a single seed
+_QUANTILES, _INPUTS = ("element", "probability"), ("element", "input")
+_OVER_INPUTS: Variables = {
+    "life_quantile": (_QUANTILES, "life", "life not reached with a probability"),
+    "failure_probability": (("element",), "1", "probability of a life under the design life"),
+    "sobol_first": (_INPUTS, "1", "share of the variance of log life due to an input alone"),
+    "sobol_total": (_INPUTS, "1", "share of the variance of log life that involves an input"),
+    "fit_error": (("element",), "1", "rms miss of the expansion at the checks, over their spread"),
+}
+_OVER_SEEDS: Variables = {
+    "seed_life_quantile": (_QUANTILES, "life", "quantile of the life over resampled seeds"),
+    "seed_error": (("element",), "1", "standard error of the damage due to the seeds, over it"),
+    "seed_variance_share": (("element", "wind_speed"), "1", "each wind speed's share of it"),
+}
+
+
+def assess_uncertainty(
+    settings: Settings, stresses: Stresses, records: Records, runner: Runner, notes: list[str]
+) -> xr.Dataset:
+    """Variables for the results, with NaN for all but the worst elements."""
+    if not (table := settings.uncertainty):
+        return xr.Dataset()
+    grid, labels = stresses.grid, stresses.frame["element"].to_numpy()
+    weights, design = grid_weights(grid, settings.lifetime, []), table.design()
+    has_seeds = settings.site is not None or grid.seed.size > 1
+    found = xr.Dataset(coords={"probability": list(PROBABILITIES)})
+    if design:
+        found = found.assign_coords(input=np.array(list(table.inputs), object))
+    variables = (_OVER_INPUTS if design else {}) | (_OVER_SEEDS if has_seeds else {})
+    values = add_blanks(found, variables, stresses.frame.sizes)
+    for variable in found.data_vars.values():
+        variable.attrs["units"] = variable.attrs["units"].replace("life", weights.unit)
+
+    worst = _worst(records, runner, labels.size, table.elements)
+    if not worst:
+        notes.append(
+            "No element has a finite life above zero, so [uncertainty] has none to assess."
+        )
+    remarks: dict[str, list[object]] = {}
+    for element, (lives, damages) in _sample(settings, table, stresses, worst, runner).items():
+        row: Row = {}
+        texts: list[str] = []
+        if design:
+            row |= _over_inputs(Expansion(design, lives[1:], logarithmic=True), weights, texts)
+        if has_seeds:
+            row |= _over_seeds(lives[0], damages, grid, weights, table.seed_tolerance, texts)
+        for name, value in row.items():
+            values[name][element] = value
+        for text in texts:
+            remarks.setdefault(text, []).append(labels[element])
+    notes += [f"Element{'s' * (len(e) > 1)} {listing(e)}: {text}" for text, e in remarks.items()]
+    return found
+
+
+def _worst(records: Records, runner: Runner, elements: int, count: int) -> list[int]:
+    """Of those that neither break at once nor last for ever."""
+    damage = np.zeros(elements)
+    for block, own in runner.call(
+        fan_out("find-worst", Records.damages, [shared(records)])
+    ).items():
+        damage[block.start : block.stop] = np.where(np.isfinite(own), own, 0.0)
+    return [row for row in np.argsort(-damage, kind="stable")[:count].tolist() if damage[row]]
+
+
+@dataclass(frozen=True)
+class _Sampler:
+    """Every sample is a whole analysis, since k, the slope and the winds can move the plane."""
+
+    settings: Settings
+    source: Source
+    grid: HistoryGrid
+    samples: list[dict[str, float]]
+
+    def lives(self, element: int, label: str, material: str, part: range) -> tuple[Floats, Floats]:
+        """The life in each sample, and the histories' damages in the first of them."""
+        block, lives, damages = self.source.block(range(element, element + 1), [label]), [], []
+        for factors in self.samples[part.start : part.stop]:
+            lifetime, model = self.settings.lifetime, self._model(material, factors)
+            if isinstance(lifetime, Climate):
+                lifetime = varied_climate(lifetime, factors)
+            weights = grid_weights(self.grid, lifetime, [])
+            with np.errstate(divide="ignore", over="ignore"):
+                if isinstance(model, Analysis):
+                    damages.append(critical_planes(block, weights.repeats, model).history_damage[0])
+                    lives.append(weights.design_life / weighted_total(damages[-1], weights.repeats))
+                else:
+                    counted = stress_lives(block, weights.repeats, model)
+                    damages.append(counted.history_damage[0])
+                    lives.append(weights.design_life * counted.life[0])
+        return np.array(lives), damages[0]
+
+    def _model(self, material: str, factors: dict[str, float]) -> Analysis | StressLife:
+        """That of the chain which gives the study its `life`."""
+        planes, equivalent = self.settings.critical_plane, self.settings.equivalent_stress
+        criterion = planes.criterion if planes else None
+        varied = varied_material(self.settings.materials[material], criterion, factors)
+        if planes:
+            return planes.analysis(varied, [])
+        assert equivalent
+        return equivalent.model(varied)
+
+
+def _sample(
+    settings: Settings, table: Uncertainty, stresses: Stresses, worst: list[int], runner: Runner
+) -> dict[int, tuple[Floats, Floats]]:
+    """Each element's lives, that at the stated values first, and its histories' damages there."""
+    samples, frame = [{}, *table.samples()], stresses.frame
+    seconds = element_cost(stresses.grid, settings.methods([])[DEFAULT_MATERIAL].critical_plane)[0]
+    fair_share = len(samples) * len(worst) / (4 * runner.threads)
+    parts = blocks_of(len(samples), int(min(_TASK_SECONDS / seconds, fair_share)))
+    sampler = shared(_Sampler(settings, stresses.source, stresses.grid, samples))
+    rows = []
+    for element in worst:
+        own = frame.isel(element=element)
+        material = str(own["material"].item()) if "material" in own.coords else DEFAULT_MATERIAL
+        rows += [(sampler, element, str(own["element"].item()), material, part) for part in parts]
+    if not rows:
+        return {}
+    tasks = fan_out("uncertainty", _Sampler.lives, *zip(*rows, strict=True))
+    found = iter(runner.run("Uncertainty", tasks, [len(row[-1]) for row in rows]))
+    by_element = {element: [next(found) for _ in parts] for element in worst}
+    return {
+        element: (np.concatenate([lives for lives, _ in own]), own[0][1])
+        for element, own in by_element.items()
+    }
+
+
+def _over_inputs(expansion: Expansion, weights: Weights, notes: list[str]) -> Row:
+    lives = expansion.results
+    broken, endless = (lives == 0).sum(), np.isinf(lives).sum()
+    if broken or endless:
+        notes.append(
+            f"of {lives.size} samples of the uncertain inputs, {broken} fail statically and "
+            f"{endless} take no damage. No polynomial follows that, so there are no quantiles."
+        )
+        return {}
+    if expansion.poor:
+        notes.append(
+            f"the expansion misses its checks by {expansion.error:.0%} of their spread, so the "
+            "quantiles of life are rough. Raise uncertainty.order."
+        )
+    first, total = expansion.sobol_indices()
+    return {
+        "life_quantile": expansion.quantiles(),
+        "failure_probability": (expansion.draws < weights.design_life).mean(),
+        "sobol_first": first,
+        "sobol_total": total,
+        "fit_error": expansion.error,
+    }
+
+
+def _over_seeds(
+    life: float,
+    damages: Floats,
+    grid: HistoryGrid,
+    weights: Weights,
+    tolerance: float,
+    notes: list[str],
+) -> Row:
+    # As shares of the lifetime's damage, whose square may be out of range.
+    shares = np.where(weights.repeats > 0, damages, 0) / weighted_total(damages, weights.repeats)
+    flat = np.array([shares, grid.flat(grid.duration), weights.repeats])
+    scatter = bootstrap(*np.nan_to_num(grid.spread(flat)))
+    if scatter.unresampled > _UNRESAMPLED:
+        notes.append(
+            "winds with a single seed do much of the damage, so nothing tells how it would change "
+            "with other seeds. Simulate several per wind speed and direction."
+        )
+        return {}
+    error, variances = float(scatter.damages.std()), scatter.variances
+    parts = variances / variances.sum() if variances.any() else variances
+    if error > tolerance:
+        notes.append(
+            f"too few seeds. The damage has a standard error of {error:.0%}; about "
+            f"{math.ceil(10 * (error / tolerance) ** 2) / 10:g} times as many would bring it to "
+            f"{100 * tolerance:g}%. Add them first at {grid.wind_speed[parts.argmax()]:g} m/s, "
+            f"which causes {parts.max():.0%} of the variance."
+        )
+    with np.errstate(divide="ignore"):
+        quantiles = life / np.quantile(scatter.damages, 1 - np.array(PROBABILITIES))
+    return {"seed_life_quantile": quantiles, "seed_error": error, "seed_variance_share": parts}
