@@ -1,6 +1,7 @@
 import gc
 import ipaddress
 import os
+import shutil
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,13 +11,25 @@ import services
 import spy
 import xarray as xr
 from builders import write_study
+from playwright.sync_api import sync_playwright
 
 import fatigue_tasks as ft
 from fatigue_tasks.cli import app
 from fatigue_tasks.clusters.connect import local_client
 from fatigue_tasks.graphs.sources import SuperposedStresses
+from fatigue_tasks.report import blade
 
 AWS_PORT = services.free_port()
+BLADE_REPORT = blade.blade_report
+QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
 
 # For the whole run and all that it starts, so that nothing can reach a real account.
 for name in [name for name in os.environ if name.startswith("AWS_")]:
@@ -107,6 +120,48 @@ def run_on(tmp_path, clean, in_process):
 
     yield call
     gc.collect()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_drawing():
+    """Most tests' runs take less time than their figures would."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(blade, "blade_report", lambda results: b"")
+        yield
+
+
+@pytest.fixture
+def drawing(monkeypatch):
+    monkeypatch.setattr(blade, "blade_report", BLADE_REPORT)
+
+
+@pytest.fixture
+def tab():
+    chromium = shutil.which("chromium") or pytest.skip("chromium is not installed")
+    with sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=chromium, args=QUIET)
+        yield browser.new_page(viewport={"width": 1280, "height": 800})
+        browser.close()
+
+
+@pytest.fixture
+def visit(tab):
+    """Opens a page from the disk, makes sure that it stands alone, and gives its text."""
+    requests, errors = [], []
+    tab.on("request", lambda request: requests.append(request.url))
+    tab.on("console", lambda message: errors.append(message.text))
+    tab.on("pageerror", errors.append)
+
+    def call(path):
+        requests.clear()
+        tab.goto(Path(path).as_uri())
+        assert [url for url in requests if not url.startswith("data:")] == [Path(path).as_uri()]
+        assert errors == []
+        assert tab.evaluate("[...document.images].every(image => image.naturalWidth > 300)")
+        assert tab.evaluate("document.documentElement.scrollWidth <= window.innerWidth")
+        return tab.inner_text("body")
+
+    return call
 
 
 @pytest.fixture

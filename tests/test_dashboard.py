@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -10,32 +9,14 @@ import numpy as np
 import pytest
 import services
 import spy
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import fatigue_tasks as ft
 from fatigue_tasks.clusters import board, page
 from fatigue_tasks.clusters.connect import local_client
 
-QUIET = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-]
 TASK_NAMES = """() => [...(window.Bokeh?.documents[0]?.all_models ?? [])]
     .flatMap(model => Array.from(model.data?.name ?? []))"""
-
-
-@pytest.fixture
-def tab():
-    chromium = shutil.which("chromium") or pytest.skip("chromium is not installed")
-    with sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=chromium, args=QUIET)
-        yield browser.new_page(viewport={"width": 1280, "height": 800})
-        browser.close()
 
 
 @pytest.mark.usefixtures("spying")

@@ -6,10 +6,12 @@ from scipy.spatial.transform import Rotation
 
 from fatigue_tasks.materials.sn_curves import Knee, Limited, LinLog, PowerLaw
 from fatigue_tasks.planes.adaptive import AdaptiveSearch
+from fatigue_tasks.planes.damage import PlaneCounter
 from fatigue_tasks.planes.fast.sample import Sample
 from fatigue_tasks.planes.fast.sketch import Sketch
 from fatigue_tasks.planes.fast.thinning import thinned
 from fatigue_tasks.planes.grid import GridSearch
+from fatigue_tasks.planes.paths import Paths
 from fatigue_tasks.planes.weber import segment_holding, weber_segments
 
 SPREAD = rotor_loads(12).std(axis=1, keepdims=True)
@@ -186,6 +188,20 @@ def test_the_sketch_is_within_a_small_factor_for_very_different_histories():
     normal = np.array([[1.0, 0, 0]])
     ratios = sketch.rankings(findley(), normal) / damages_on(normal, histories, findley())
     assert ((ratios > 0.2) & (ratios < 5)).all(), ratios
+
+
+@pytest.mark.parametrize("kind", KINDS[:3])
+def test_a_gate_just_under_the_largest_amplitude_leaves_its_damage(kind):
+    normals = weber_segments(1).normals()
+    for seed in range(4):
+        histories = element(kind, seed, [(12, 1, 150)])
+        counter, paths = (
+            PlaneCounter(findley()),
+            Paths.single(np.ascontiguousarray(histories[0], "f4")),
+        )
+        model = findley(gate=0.99 * counter.half_cycles(paths, normals)[0].max())
+        grid = damages_on(normals, histories, model).max()
+        assert search(histories, model).history_damage.sum() >= 0.995 * grid > 0
 
 
 def largest_axial_amplitude(histories):

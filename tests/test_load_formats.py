@@ -81,6 +81,13 @@ def test_a_study_may_give_a_tables_units_but_not_contradict_them(tmp_path):
         history(tmp_path, {"run.csv": load_table()}, "Mx", units={"Mx": "Nm"})
 
 
+@pytest.mark.parametrize("hole", ["NaN", "#DIV/0!", "n/a", "(5)", "oops"])
+@pytest.mark.parametrize("header", ["", "stress\n"])
+def test_a_hole_near_the_top_of_a_single_column_is_not_taken_for_its_header(tmp_path, header, hole):
+    recording = open_recording(write(tmp_path, {"a.txt": f"{header}0\n5\n{hole}\n0\n1\n0\n"}))[0]
+    assert_allclose(recording.values(0), [0, 5, np.nan, 0, 1, 0])
+
+
 def changed(files, name, change):
     return files | {name: change(files[name])}
 

@@ -144,7 +144,7 @@ def test_a_hole_is_named_by_file_channel_and_time(tmp_path, in_process, command)
 @pytest.mark.parametrize("head", ["0\n5\nNaN", "0\n5\nx", "load\n#DIV/0!", "nan", "Title\n(2.5)"])
 def test_a_hole_near_the_top_of_a_single_column_is_no_header(tmp_path, head):
     (tmp_path / "levels").write_text(f"{head}\n0\n1\n0\n")
-    with pytest.raises(ft.InputError, match=f"levels, line {len(head.split())}: "):
+    with pytest.raises(ft.InputError, match=r"levels: the channel \S+ is NaN in row [13]\."):
         ft.read_sequence(tmp_path / "levels")
 
 

@@ -150,6 +150,7 @@ def test_a_column_that_is_not_used_is_noted(tmp_path):
         ("10 N-mm", "10 N", "line 5: the load is a force, but MX is elsewhere a moment"),
         ("constant,1", "constant,1 kN", "line 3: .* constant takes a pure number"),
         ("007,fx", "007,mx", "line 5: element 007 has a second row"),
+        ("007,fx,0.5 kN,-1,0,0,0,0,0", "#REF!,fx", "line 4: the column load is empty"),
         (HEADER, "", "no header row"),
         (CLEAN, HEADER, "no rows"),
         (CLEAN, "PK\x03\x04", "workbook"),

@@ -17,6 +17,7 @@ app = typer.Typer(
 )
 
 Study = Annotated[str, typer.Argument(metavar="STUDY", help="The study file (TOML).")]
+Finished = Annotated[str, typer.Argument(metavar="OUTPUT", help="A run's output folder.")]
 Output = Annotated[
     str | None,
     typer.Option(
@@ -230,6 +231,25 @@ def fit(
         sequence=sequence,
         zero_level=zero_level,
     )
+
+
+@app.command()
+def report(output: Finished) -> None:
+    """Write a finished run's report, table and VTU file again."""
+    from fatigue_tasks.cli import answers
+
+    answers.report(output)
+
+
+@app.command()
+def explain(
+    output: Finished,
+    element: Annotated[str, typer.Argument(metavar="ELEMENT", help="The element's label.")],
+) -> None:
+    """Show where one element's damage comes from: planes, histories and half-cycles."""
+    from fatigue_tasks.cli import answers
+
+    answers.explain_element(output, element)
 
 
 @app.command()

@@ -10,9 +10,10 @@ import rich.console
 import rich.progress
 import xarray as xr
 
-from fatigue_tasks.cli.uncertainty import uncertainty_tables
 from fatigue_tasks.clusters.execute import Progress
-from fatigue_tasks.stores.element_table import element_table
+from fatigue_tasks.jobs.outputs import REPORT
+from fatigue_tasks.report.uncertainty import uncertainty_tables
+from fatigue_tasks.report.verdict import design_life, tally, worst_table
 
 _WORST_SHOWN = 10
 _LOG_SECONDS = 30  # between progress lines where there is no terminal
@@ -41,38 +42,19 @@ def aligned(rows: Sequence[Sequence[str]], left: Collection[int] = ()) -> list[s
 
 
 def summary(results: xr.Dataset, folder: str) -> str:
-    worst, attributes = element_table(results).head(_WORST_SHOWN), results.attrs
-    unit = "passes" if "passes" in attributes else "years"
-    columns = {"element": [str(label) for label in worst["element"]]}
-
-    def add(heading: str, name: str, form: str = ".4g") -> None:
-        if name in worst:
-            columns[heading] = [format(value, form) for value in worst[name]]
-
-    add("damage", "damage")
-    add(f"life [{unit}]", "life")
-    if "nx" in worst:
-        normals = worst[["nx", "ny", "nz"]].to_numpy().round(3) + 0.0
-        columns["plane normal"] = [" ".join(f"{part:+.3f}" for part in row) for row in normals]
-    add("equivalent damage", "equivalent_damage")
-    add("safety factor", "safety_factor")
-    add("non-proportionality", "mean_nonproportionality", ".3f")
-
-    verdict = f"{int((results['damage'] >= 1).sum())} of {results.sizes['element']} elements"
-    verdict += " reach a damage of 1"
-    if "equivalent_damage" in worst:
-        verdict += f", and {int((results['equivalent_damage'] >= 1).sum())} by equivalent stress"
-    if unit == "years":
-        verdict += f". The wind speed bins cover {attributes['share_of_year']:.1%} of the year"
     return "\n".join(
         [
-            f"Worst elements over {attributes[unit]:g} {unit}:",
-            *aligned([list(columns), *zip(*columns.values(), strict=True)]),
-            f"{verdict}.",
+            "Worst elements over {:g} {}:".format(*design_life(results)),
+            *aligned(worst_table(results, _WORST_SHOWN)),
             *(line for top, rows in uncertainty_tables(results) for line in [top, *aligned(rows)]),
-            f"Results: {folder}",
+            tally(results),
+            places(folder),
         ]
     )
+
+
+def places(folder: str) -> str:
+    return f"Results: {folder}\nReport:  {folder}/{REPORT}"
 
 
 @contextlib.contextmanager

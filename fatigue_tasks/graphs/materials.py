@@ -6,8 +6,8 @@ from typing import Any, Generic, TypeAlias, TypeVar
 
 import numpy as np
 
-from fatigue_tasks.arrays import AnyArray, Integers, Singles
-from fatigue_tasks.stress.block import StressBlock
+from fatigue_tasks.arrays import AnyArray
+from fatigue_tasks.stress.block import SomeElements, StressBlock
 from fatigue_tasks.study.selection import DEFAULT_MATERIAL
 
 Arrays: TypeAlias = dict[str, AnyArray]  # each with one row per element
@@ -44,15 +44,8 @@ def call_by_material(
     if len(names) == 1 or not any(isinstance(argument, ByMaterial) for argument in arguments):
         return call(block, names[0])
     groups = [np.flatnonzero(np.array(materials, object) == name) for name in names]
-    parts = [call(_Some(block, rows), name) for rows, name in zip(groups, names, strict=True)]
+    parts = [
+        call(SomeElements(block, rows), name) for rows, name in zip(groups, names, strict=True)
+    ]
     order = np.argsort(np.concatenate(groups))
     return {name: np.concatenate([part[name] for part in parts])[order] for name in parts[0]}
-
-
-class _Some:
-    def __init__(self, block: StressBlock, rows: Integers) -> None:
-        self._block, self._rows = block, rows.tolist()
-        self.elements, self.samples = rows.size, block.samples
-
-    def stress(self, element: int, history: int) -> Singles:
-        return self._block.stress(self._rows[element], history)

@@ -128,6 +128,7 @@ def critical_plane(
     names = ["damage", "life", "plane_normal", "history_damage"]
     names += ["small_cycle_share", "planes_evaluated"]
     names += ["history_plane_normal"] * analysis.per_history
+    names += ["bounded"] * bool(analysis.screening)
     found = tasks.critical_plane_tasks(blocks, weights, analysis)
     results = lazy.lazy_results(lazy.frame_of(stress, grid), grid, blocks, found, names)
     return with_life_in(weights.unit, results)

@@ -15,8 +15,9 @@ from fatigue_tasks.graphs.materials import Arrays, ByMaterial, call_by_material
 from fatigue_tasks.graphs.nodes import fan_out, shared
 from fatigue_tasks.graphs.sources import Source, read_once
 from fatigue_tasks.materials.miner import weighted_total
-from fatigue_tasks.planes.critical import Analysis, critical_planes
+from fatigue_tasks.planes.critical import Analysis
 from fatigue_tasks.planes.fast.search import FastSearch
+from fatigue_tasks.planes.screening import screened_planes
 from fatigue_tasks.planes.weber import weber_segments
 from fatigue_tasks.stores.history_grid import HISTORY_DIMS, HistoryGrid
 from fatigue_tasks.stress.block import StressBlock
@@ -127,7 +128,7 @@ def _apply(call: _OnBlock, source: Source, part: _Part) -> Any:
 def critical_plane_tasks(
     blocks: Blocks, weights: Weights, analysis: Analysis | ByMaterial[Analysis]
 ) -> list[Delayed]:
-    planes = blocks.map("critical-plane", _planes, weights.repeats, analysis)
+    planes = blocks.map("critical-plane", screened_planes, weights.repeats, analysis)
     lifetime = shared(weights)
     return fan_out("weibull-damage", _weigh_damages, planes, [lifetime] * len(planes))
 
@@ -168,7 +169,7 @@ def _on_one_read(block: StressBlock, weights: Weights, methods: Methods) -> Arra
     planes = methods.critical_plane
     arrays: Arrays = {}
     if planes:
-        arrays |= _weigh_damages(_planes(block, weights.repeats, planes), weights)
+        arrays |= _weigh_damages(screened_planes(block, weights.repeats, planes), weights)
     if methods.stress_life:
         arrays |= _stress_lives(block, weights, methods.stress_life, planes is None)
     factors = block_factors(block, methods.factor, methods.closes_paths)
@@ -188,11 +189,6 @@ def _stress_lives(block: StressBlock, weights: Weights, model: StressLife, alone
         "static_failure": lives.static_failure,
         "equivalent_range_ratio": lives.range_ratio,
     }
-
-
-def _planes(block: StressBlock, repeats: Floats, analysis: Analysis) -> Arrays:
-    found = vars(critical_planes(block, repeats, analysis))
-    return {name: values for name, values in found.items() if values is not None}
 
 
 def _weigh_damages(planes: Arrays | None, weights: Weights) -> Arrays:

@@ -17,7 +17,8 @@ from fatigue_tasks.clusters.execute import Progress, Runner, Say
 from fatigue_tasks.clusters.file import Ec2
 from fatigue_tasks.errors import InputError
 from fatigue_tasks.jobs.inputs import Inputs
-from fatigue_tasks.jobs.run import RESULTS, conclude, is_finished, replacing_results, run_study
+from fatigue_tasks.jobs.outputs import RESULTS
+from fatigue_tasks.jobs.run import conclude, is_finished, replacing_results, run_study
 from fatigue_tasks.jobs.staging import on_s3, staged_inputs
 from fatigue_tasks.readers.files import names_in
 from fatigue_tasks.readers.load_files import file_digest, parts_of

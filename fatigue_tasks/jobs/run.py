@@ -18,25 +18,22 @@ from fatigue_tasks.graphs.materials import ByMaterial
 from fatigue_tasks.graphs.steps import warned
 from fatigue_tasks.jobs.elements import ElementJob
 from fatigue_tasks.jobs.inputs import Inputs, read_inputs
+from fatigue_tasks.jobs.outputs import RESULTS, finished_results, remove_outputs, write_outputs
 from fatigue_tasks.jobs.stresses import StressProvider
 from fatigue_tasks.jobs.uncertainty import assess_uncertainty
 from fatigue_tasks.jobs.verdicts import result_notes
 from fatigue_tasks.stores import records
 from fatigue_tasks.stores.claims import Claim, claimed
-from fatigue_tasks.stores.element_table import write_element_table
 from fatigue_tasks.stores.folders import stored_attributes, write_small
 from fatigue_tasks.stores.mesh import write_mesh
-from fatigue_tasks.stores.places import exists, listing_digest, remove
+from fatigue_tasks.stores.places import exists, listing_digest
 from fatigue_tasks.stores.publishing import replacing
-from fatigue_tasks.stores.results import open_results, with_life_in
+from fatigue_tasks.stores.results import with_life_in
 from fatigue_tasks.study.file import PathLike, Settings, read_study
 from fatigue_tasks.study.kinds import read_gust_study
 from fatigue_tasks.study.methods import Methods
 from fatigue_tasks.version import code_digest
 from fatigue_tasks.wind.weights import Weights
-
-RESULTS = "results.zarr"
-_TABLE = "elements.csv"
 
 
 def run(
@@ -100,13 +97,13 @@ def replacing_results(claim: Claim) -> Iterator[str]:
     with replacing(f"{claim.folder}/{RESULTS}") as unfinished:
         yield unfinished
         claim.confirm()
-        remove(f"{claim.folder}/{_TABLE}")  # never an old table beside new results
+        remove_outputs(claim.folder)
 
 
 def conclude(output: str) -> xr.Dataset:
     """What is left to do once the results store is there. It may be done again."""
-    results = open_results(f"{output}/{RESULTS}")
-    write_element_table(f"{output}/{_TABLE}", results)
+    results = finished_results(output)
+    write_outputs(output, results)
     records.discard(output, results.attrs["fingerprint"])
     return results
 
@@ -135,6 +132,8 @@ def _compute(inputs: Inputs, provider: StressProvider, claim: Claim, runner: Run
             **_design_life(weights),
             "warnings": list(dict.fromkeys(inputs.notes + result_notes(results))),
         }
+        if inputs.store_name:
+            results.attrs["store"] = inputs.study.locate(inputs.store_name)
         write_small(unfinished, results)
         if inputs.mesh is not None:
             write_mesh(unfinished, inputs.mesh)

@@ -22,6 +22,7 @@ class Analysis:
     model: DamageModel
     search: Search
     per_history: bool = False  # or else one plane for the whole lifetime
+    screening: float = 0.0  # a damage under which a study may settle for a bound
 
 
 @dataclass(frozen=True)
@@ -37,8 +38,7 @@ def critical_planes(block: StressBlock, weights: Floats, analysis: Analysis) -> 
     """`weights` says how often each history occurs. No element's result depends on the others."""
     counter = PlaneCounter(analysis.model)
     elements = [Element(block, index, weights, counter) for index in range(block.elements)]
-    find = _own_planes if analysis.per_history else _lifetime_planes
-    tallies = find(elements, analysis.search)
+    tallies = searched(elements, analysis)
     return CriticalPlanes(
         np.array([tally.damages for tally in tallies]),
         np.array([tally.normal for tally in tallies]),
@@ -46,6 +46,11 @@ def critical_planes(block: StressBlock, weights: Floats, analysis: Analysis) -> 
         np.array([element.planes_evaluated for element in elements]),
         signed_alike(np.array([t.normals for t in tallies])) if analysis.per_history else None,
     )
+
+
+def searched(elements: list[Element], analysis: Analysis) -> list[Tally]:
+    find = _own_planes if analysis.per_history else _lifetime_planes
+    return find(elements, analysis.search)
 
 
 def _lifetime_planes(elements: list[Element], search: Search) -> list[Tally]:

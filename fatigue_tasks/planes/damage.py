@@ -119,7 +119,7 @@ def _count_on_planes(
             samples = bounds[history + 1] - bounds[history]
             project(stress, bounds[history], samples, normals[plane], traction)
             if radius > 0.0:
-                samples = _filter_traction(traction, samples, radius)
+                samples = filter_traction(traction, samples, radius).size
             if not counts_shear:
                 for t in range(samples):
                     traction[0, t], traction[1, t] = traction[2, t], 0.0
@@ -139,7 +139,8 @@ def _count_on_planes(
 
 
 @kernel
-def _filter_traction(traction: Floats, samples: int, radius: float) -> int:
+def filter_traction(traction: Floats, samples: int, radius: float) -> Integers:
+    """Moves what the racetrack keeps to the front, and returns those samples' numbers."""
     path, kept = np.empty((6, samples), np.float32), np.empty(samples, np.int64)
     for row in range(3):
         for t in range(samples):
@@ -148,4 +149,4 @@ def _filter_traction(traction: Floats, samples: int, radius: float) -> int:
     for row in range(3):
         for t in range(count):
             traction[row, t] = traction[row, kept[t]]
-    return count
+    return kept[:count]

@@ -51,7 +51,7 @@ class LoadFile:
             if self._recording.time is None:
                 raise InputError("the table has no time. Head a column 'Time [s]'.")
             self._time = self._recording.time
-            self._first = _first_kept(self._time, request.skip)
+            self._first = first_kept(self._time, request.skip)
 
     def history(self, blade: int | None = None) -> LoadHistory:
         values, problems = [], Problems()
@@ -113,7 +113,7 @@ def usable_values(
     return values * factor
 
 
-def _first_kept(time: Floats, skip: float) -> int:
+def first_kept(time: Floats, skip: float) -> int:
     if time.size < 2:
         raise InputError("the file is cut off: it has under two time steps. Repeat the simulation.")
     if not (sound := abs(time) < _LARGEST).all():

@@ -1,6 +1,5 @@
 """One channel of any load file, in the file's own unit: a signal to count, or a load sequence."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,14 +7,10 @@ import numpy as np
 from fatigue_tasks.arrays import Floats
 from fatigue_tasks.errors import InputError, listing
 from fatigue_tasks.readers.channels import find_channel
-from fatigue_tasks.readers.files import naming, read_bytes, split_sheet
+from fatigue_tasks.readers.files import naming
 from fatigue_tasks.readers.load_files import open_recording
 from fatigue_tasks.readers.load_formats.recording import Recording
-from fatigue_tasks.readers.loads import _first_kept, usable_values
-from fatigue_tasks.readers.numbers import parse_numbers
-from fatigue_tasks.readers.sheets import Row, find_table
-
-_NO_VALUE = re.compile(r"[-+]?(nan|inf\w*)|#?n/?a|#\S+[!?]|\W*\d[\d.,]*\W*", re.IGNORECASE)
+from fatigue_tasks.readers.loads import first_kept, usable_values
 
 
 @dataclass(frozen=True)
@@ -30,8 +25,6 @@ class Signal:
 def read_signal(location: str, channel: str | None, skip: float = 0.0) -> Signal:
     """Without a `channel`, the file must have only one besides the time."""
     recording, digest = open_recording(location)
-    if recording.time is None and len(recording.names) == 1:
-        _refuse_early_hole(location)
     with naming(location):
         if channel is None:
             position = _only_channel(recording)
@@ -42,7 +35,7 @@ def read_signal(location: str, channel: str | None, skip: float = 0.0) -> Signal
             raise InputError(f"the channel {name} is marked INVALID. Use one that the model has.")
         if recording.time is None and skip:
             raise InputError("the table has no time to skip. Head a column 'Time [s]'.")
-        first = 0 if recording.time is None else _first_kept(recording.time, skip)
+        first = 0 if recording.time is None else first_kept(recording.time, skip)
         values = usable_values(recording, position, name, first)
     duration = None if recording.time is None else float(recording.time[-1] - recording.time[first])
     return Signal(name, unit, values, duration, digest)
@@ -54,27 +47,6 @@ def relative_levels(signal: Signal, zero_level: float, location: str) -> Floats:
     if not np.ptp(levels):
         raise InputError(f"{location}: the sequence never changes. Name a file with load cycles.")
     return np.asarray(levels / abs(levels).max())
-
-
-def _refuse_early_hole(location: str) -> None:
-    """In a single column, a bad value near the top would pass for a header below a title."""
-
-    def first_hole(head: list[Row]) -> tuple[tuple[int, ...], Row | None]:
-        numeric = np.isfinite(parse_numbers([" ".join(filter(None, cells)) for _, cells in head]))
-        holes = (
-            (line, cells)
-            for row, (line, cells) in enumerate(head)
-            if not numeric[row]
-            and (_NO_VALUE.fullmatch(cells[0]) or (numeric[:row].any() and cells[0][:1] != "#"))
-        )
-        return (int(numeric.sum()),), next(holes, None)
-
-    found = find_table(location, read_bytes(split_sheet(location)[0]), first_hole)
-    if found and (hole := found[1]):
-        raise InputError(
-            f"{location}, line {hole[0]}: {' '.join(hole[1])!r} is no finite number. Mend it, or "
-            "delete the rows above the sequence."
-        )
 
 
 def _only_channel(recording: Recording) -> int:

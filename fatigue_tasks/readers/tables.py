@@ -18,6 +18,7 @@ from fatigue_tasks.readers.sheets import Row, Sheet, find_table
 from fatigue_tasks.readers.units import conversion, is_unit
 
 BATCH = 20_000  # rows held as text at a time
+_SPREADSHEET_ERROR = re.compile(r"#[^\W\d_]+(/0)?[!?]|#N/?[AVBD]|#{3,}")  # in any language
 _BRACKETED = re.compile(r"(.*?)[\s_]*(?:\(([^()]*)\)|\[([^\[\]]*)\])", re.DOTALL)
 
 
@@ -124,7 +125,8 @@ def data_rows(location: str, sheet: Sheet, header: Row, problems: Problems) -> I
     for line, cells in sheet.rows():
         if line <= header_line or cells == headings:
             continue
-        if cells[0].startswith("#") and (sum(map(bool, cells)) < min(width, 3) or cells[0] == "#"):
+        remark = cells[0].startswith("#") and not _SPREADSHEET_ERROR.fullmatch(cells[0])
+        if remark and (sum(map(bool, cells)) < min(width, 3) or cells[0] == "#"):
             continue
         if any(cells[width:]):
             problems.add(

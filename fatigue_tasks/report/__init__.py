@@ -1,1 +1,1 @@
-"""Figures of results."""
+"""Results in words, figures and pages."""

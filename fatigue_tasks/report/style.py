@@ -20,6 +20,7 @@ def new_figure(
     for panel in figure.axes:
         panel.set_prop_cycle(color=COLOURS)
         panel.grid(alpha=0.25)
+        panel.set_axisbelow(True)
     return figure, axes
 
 
@@ -30,6 +31,10 @@ def literal(text: object) -> str:
 
 def save(figure: Figure, location: str) -> None:
     """As PNG or SVG, by the ending of the path or URL."""
+    write_whole(location, rendered(figure, location.rpartition(".")[2]))
+
+
+def rendered(figure: Figure, form: str) -> bytes:
     content = io.BytesIO()
-    figure.savefig(content, format=location.rpartition(".")[2], dpi=130)
-    write_whole(location, content.getvalue())
+    figure.savefig(content, format=form, dpi=130)
+    return content.getvalue()

@@ -13,7 +13,7 @@ def element_table(results: xr.Dataset) -> pd.DataFrame:
     others = ["safety_factor", "static_failure", "equivalent_range_ratio"]
     if "plane_normal" in results:
         columns |= dict(zip(("nx", "ny", "nz"), results["plane_normal"].to_numpy().T, strict=True))
-        others = ["equivalent_damage", "equivalent_life", *others]
+        others = ["bounded", "equivalent_damage", "equivalent_life", *others]
     others += ["mean_nonproportionality", "small_cycle_share", "planes_evaluated", *"xyz"]
     others += ["section", "set", "material"]
     columns |= {name: results[name].to_numpy() for name in others if name in results.variables}

@@ -44,6 +44,7 @@ QUANTITIES = {
     "plane_normal": Quantity("1", "normal of the critical plane", vector=True),
     "small_cycle_share": Quantity("1", "share of the damage from small half-cycles"),
     "planes_evaluated": Quantity("1", "planes that the search looked at", dtype=np.int64),
+    "bounded": Quantity("1", "whether the damage is only an upper bound", dtype=np.bool_),
     "mean_nonproportionality": Quantity("1", "Weibull-weighted non-proportionality factor"),
     "history_damage": Quantity("1", "damage of one simulation, unweighted", per_history=True),
     "nonproportionality": Quantity("1", "non-proportionality factor", per_history=True),

@@ -38,3 +38,14 @@ class SingleHistory:
 
     def stress(self, element: int, history: int) -> Singles:
         return self.components
+
+
+class SomeElements:
+    """A block of some of another's elements."""
+
+    def __init__(self, block: StressBlock, rows: Integers) -> None:
+        self._block, self._rows = block, rows.tolist()
+        self.elements, self.samples = rows.size, block.samples
+
+    def stress(self, element: int, history: int) -> Singles:
+        return self._block.stress(self._rows[element], history)

@@ -41,6 +41,7 @@ class CriticalPlane(Section):
     residue: Literal["half", "repeat"] = "half"
     gate: Stress = 0.0
     racetrack: Stress = 0.0
+    screening: Annotated[Number, Field(ge=0, le=1)] = 0.0
 
     @field_validator("criterion")
     @classmethod
@@ -70,6 +71,10 @@ class CriticalPlane(Section):
                 "Planes of greatest shear come in pairs, and a grid is too coarse to tell which "
                 'is the worse for Matake. The damage may be too low: use search = "fast".'
             )
+        if self.screening and not criterion.counts_shear:
+            raise InputError(
+                f'There is no bound for criterion = "{self.criterion}". Delete screening.'
+            )
         if material.owen_howe:
             notes.append(
                 "The critical plane sums by Miner's rule, whatever material.owen_howe says."
@@ -83,7 +88,7 @@ class CriticalPlane(Section):
             racetrack=self.racetrack,
         )
         search = _SEARCHES[self.search](**self.model_dump(include=_SEARCH_KEYS, exclude_none=True))
-        return Analysis(model, search, per_history=self.plane == "per_history")
+        return Analysis(model, search, self.plane == "per_history", self.screening)
 
 
 class EquivalentStress(Section):

@@ -20,11 +20,10 @@ from fatigue_tasks.jobs.gust.results import expand, run_results, with_statistics
 from fatigue_tasks.jobs.gust.simulation import Run, simulate
 from fatigue_tasks.jobs.gust.stress_store import write_stresses
 from fatigue_tasks.jobs.gust.verdicts import gust_notes
-from fatigue_tasks.jobs.run import RESULTS, holds_results, replacing_results
+from fatigue_tasks.jobs.run import conclude, holds_results, replacing_results
 from fatigue_tasks.stores import records
 from fatigue_tasks.stores.claims import Claim, claimed
 from fatigue_tasks.stores.folders import write_small
-from fatigue_tasks.stores.results import open_results
 from fatigue_tasks.study.gust import GustSettings
 from fatigue_tasks.study.kinds import GustStudy
 from fatigue_tasks.version import code_digest
@@ -59,8 +58,7 @@ def gust_job(settings: GustSettings, claim: Claim, cluster: Cluster, overwrite: 
             "fingerprint": fingerprint,
         }
         _write(settings, runs, flutter, exhibits, attributes, claim)
-    records.discard(claim.folder, fingerprint)
-    return open_results(f"{claim.folder}/{RESULTS}")
+    return conclude(claim.folder)
 
 
 def planned_runs(settings: GustSettings) -> list[Run]:

@@ -1,4 +1,4 @@
-"""A further search for an element whose largest half-cycles are near an endurance limit.
+"""A further search for an element whose largest half-cycles are near a limit or the gate.
 
 Its damage lies on small islands, and nothing on the planes between them shows the way. So a plane
 is judged by its promise: the damage that it would have under slightly larger stresses. Where that

@@ -42,11 +42,12 @@ def _confirmed(first: Attempt) -> Tally:
 
 
 def _beyond_the_curve(element: Element, tally: Tally) -> Tally:
-    """So far, damage was taken to grow steadily with stress. Limits and caps break that."""
-    curve = element.counter.model.curve
-    if not (curve.has_step or curve.has_cap) or is_plain(element, tally):
+    """So far, damage was taken to grow steadily with stress. Gates, limits and caps break that."""
+    model = element.counter.model
+    has_step, has_cap = model.curve.has_step or model.gate > 0, model.curve.has_cap
+    if not (has_step or has_cap) or is_plain(element, tally):
         return tally
-    for applies, further in (curve.has_step, island), (curve.has_cap, busiest):
+    for applies, further in (has_step, island), (has_cap, busiest):
         if applies and (rival := further(element, tally)) is not None:
             complete([element], [rival])
             tally = max(tally, rival, key=lambda tally: tally.ranking)

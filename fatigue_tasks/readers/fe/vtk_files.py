@@ -30,6 +30,7 @@ _NUMBERS = {
     "node": re.compile(r"(global|original|ansys)?node(id|num|number|label)s?"),
     "element": re.compile(r"(global|original|ansys)?elem(ent)?(id|num|number|label)s?"),
 }
+TURNED_WEDGE = np.array([0, 2, 1, 3, 5, 4])  # between VTK's order and meshio's, either way
 _MOST_SETS = 1000  # values of one array; more are numbers, not groups
 _ASYMMETRY = 1e-4  # of the largest stress
 _Arrays = dict[tuple[str, str], AnyArray]  # by "node" or "element", and name
@@ -93,8 +94,8 @@ def _read(path: Path) -> tuple[AnyArray, list[Any], list[_Arrays]]:
         return points, blocks, steps
     model = (meshio.vtu if path.suffix == ".vtu" else meshio.xdmf).read(path)
     for block in model.cells:
-        if block.type == "wedge" and path.suffix == ".vtu":  # meshio has turned its triangles round
-            block.data = block.data[:, [0, 2, 1, 3, 5, 4]]
+        if block.type == "wedge" and path.suffix == ".vtu":
+            block.data = block.data[:, TURNED_WEDGE]
     return model.points, model.cells, [dict(_arrays(model.point_data, model.cell_data))]
 
 

@@ -16,6 +16,9 @@ from fatigue_tasks.readers.units import conversion, is_unit, parse_unit
 
 _BATCH_CELLS = 200_000
 _TIME = re.compile(r"t|time|zeit|tid|tijd|temps|tiempo|tempo", re.IGNORECASE)
+_NO_VALUE = re.compile(
+    r"[-+]?(nan|inf(inity)?)|#?n/?a|#\S+[!?]|[^\w#]+\d[\d.,]*\W*|\d[\d.,]*\W+", re.I
+)
 _DETACHED_UNIT = re.compile(r"\(.*\)|\[.*\]")
 
 
@@ -76,15 +79,19 @@ def _find_header(
     """The last line above the numbers, and the channels' names and units."""
     rows = [(line, _filled(cells)) for line, cells in head]
     counts = [int(np.isfinite(parse_numbers(cells)).sum()) for _, cells in rows]
-    numeric = [2 * count >= len(cells) for count, (_, cells) in zip(counts, rows, strict=True)]
-    if not any(numeric):
+    numeric = [
+        2 * (count + sum(bool(_NO_VALUE.fullmatch(cell)) for cell in cells)) >= len(cells)
+        for count, (_, cells) in zip(counts, rows, strict=True)
+    ]
+    if not any(counts) or not any(numeric):
         return None
     # Title rows may hold numbers too, such as "Seed;3", so go upwards from the last row of them.
     first = last = len(rows) - 1 - numeric[::-1].index(True)
     wide = max(counts[max(last - 2, 0) : last + 1])
     while first and numeric[first - 1]:
         first -= 1
-    first = next((i for i in range(first) if numeric[i] and counts[i] == wide > 1), first)
+    # A spoilt row among the first is no header, and the rows above it are no title.
+    first = next((i for i in range(first) if numeric[i] and counts[i] == wide > 0), first)
     width = len(rows[first][1])
     above = [_rejoined(cells, width) for _, cells in rows[max(first - 2, 0) : first]]
     above = [cells for cells in above if len(cells) >= width or cells is above[-1]]

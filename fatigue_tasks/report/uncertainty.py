@@ -1,4 +1,4 @@
-"""What the terminal shows of a blade study's [uncertainty]."""
+"""A blade study's [uncertainty] in rows, for the terminal and the report alike."""
 
 import numpy as np
 import xarray as xr

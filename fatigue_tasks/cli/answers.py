@@ -1,0 +1,27 @@
+"""The commands on a finished run: `report` and `explain`."""
+
+from fatigue_tasks.cli import display
+from fatigue_tasks.jobs.explain import explain
+from fatigue_tasks.jobs.outputs import REPORT, explanation_file, finished_results, write_outputs
+from fatigue_tasks.readers.files import locate
+from fatigue_tasks.report.explanation import explanation_page
+from fatigue_tasks.stores.places import write_whole
+
+
+def report(output: str) -> None:
+    folder = _folder(output)
+    write_outputs(folder, finished_results(folder))
+    print(f"{folder}/{REPORT}")
+
+
+def explain_element(output: str, element: str) -> None:
+    folder = _folder(output)
+    found = explain(folder, finished_results(folder), element)
+    location = explanation_file(folder, str(found.results["element"].item()))
+    write_whole(location, explanation_page(found))
+    lines = display.aligned([[found.summary()]]) + display.aligned(found.table(), left=[0])
+    print("\n".join([*lines, f"Figures: {location}"]))
+
+
+def _folder(output: str) -> str:
+    return locate(output).rstrip("/").removesuffix("/results.zarr")

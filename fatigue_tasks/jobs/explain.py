@@ -1,0 +1,171 @@
+"""Taking one element of a finished run apart, from the stores in its output folder."""
+
+import json
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from fatigue_tasks.arrays import Floats, Integers
+from fatigue_tasks.errors import InputError, suggestion
+from fatigue_tasks.graphs.sources import Source, StoredStresses, SuperposedStresses
+from fatigue_tasks.graphs.unit_stresses import UnitStresses
+from fatigue_tasks.planes.anatomy import WatchedCounter, timed_half_cycles, traction
+from fatigue_tasks.planes.critical import Analysis, searched
+from fatigue_tasks.planes.damage import DamageModel, PlaneCounter
+from fatigue_tasks.planes.element import Element
+from fatigue_tasks.planes.weber import weber_segments
+from fatigue_tasks.report.explanation import Explanation
+from fatigue_tasks.stores.folders import open_store
+from fatigue_tasks.stores.histories import open_histories
+from fatigue_tasks.stores.history_grid import HISTORY_DIMS, HistoryGrid
+from fatigue_tasks.stores.places import exists
+from fatigue_tasks.stress.block import SingleHistory, StressBlock
+from fatigue_tasks.study.file import Settings
+from fatigue_tasks.study.selection import DEFAULT_MATERIAL
+
+_HALF_CYCLES = 15
+_MAP_DEGREES = 5
+_MAP_SAMPLES = 1_000_000  # which take about ten seconds on that grid
+_SAME_DAMAGE = 1e-4
+
+
+def explain(output: str, results: xr.Dataset, label: str) -> Explanation:
+    if "plane_normal" not in results:
+        raise InputError(f"{output} holds no critical planes. Run a study with [critical_plane].")
+    own = results.isel(element=_row(results, label))
+    stored = json.loads(results.attrs["settings"])
+    settings = Settings.checked({key: stored[key] for key in stored.keys() - {"derived"}}, output)
+    material = own["material"].item() if "material" in own.coords else DEFAULT_MATERIAL
+    analysis = settings.methods([])[material].critical_plane
+    assert analysis
+    block, grid, described = _histories(output, results, settings, label)
+    if grid.samples.shape != own["history_weight"].shape:
+        raise _changed(output)
+    weights = grid.flat(own["history_weight"].to_numpy())
+
+    counter, bounded = WatchedCounter(analysis.model), bool(own.get("bounded", False))
+    if bounded or not analysis.per_history:
+        normals = searched([Element(block, 0, weights, counter)], analysis)[0].normals
+    if not bounded:  # the run's own planes, whatever this release's search finds
+        planes = own.get("history_plane_normal", own["plane_normal"])
+        normals = np.broadcast_to(planes, (*grid.samples.shape, 3))[grid.samples > 0]
+    damages, cycles = _half_cycles(block, normals, weights, analysis.model)
+    expected = grid.flat(own["history_damage"].to_numpy())
+    if not bounded and not np.allclose(damages, expected, rtol=_SAME_DAMAGE, atol=0):
+        raise _changed(output)
+
+    parts = np.where(weights > 0, damages, 0.0) * weights
+    order = np.argsort(-parts, kind="stable")
+    leading, samples = int(order[0]), grid.flat(grid.samples)
+    stress = block.stress(0, leading).copy()
+    if analysis.per_history:  # whose searches have nothing in common
+        counter, mapped = WatchedCounter(analysis.model), order[:1]
+        alone = Element(SingleHistory(stress), 0, np.ones(1), counter)
+        searched([alone], replace(analysis, per_history=False))
+    else:
+        mapped = order[: max(1, np.searchsorted(np.cumsum(samples[order]), _MAP_SAMPLES, "right"))]
+    names, starts = _names_and_starts(grid, described)
+    steps, history = grid.flat(grid.duration) / (samples - 1), cycles.pop("history").to_numpy()
+    for end in ("first", "last"):
+        cycles[end] = starts[history] + steps[history] * cycles[end]
+    return Explanation(
+        results=own,
+        damage=float(parts.sum()),
+        normal=normals[leading],
+        planes=weber_segments(_MAP_DEGREES).normals(),
+        plane_damages=_plane_damages(block, weights, mapped, analysis),
+        by_shear=not analysis.model.criterion.ranks_by_damage,
+        mapped=(mapped.size, parts.size, float(parts[mapped].sum())),
+        visited=counter.visited,
+        history=names[leading],
+        time=starts[leading] + steps[leading] * np.arange(samples[leading]),
+        stress=stress,
+        traction=traction(stress, normals[leading]),
+        worst=timed_half_cycles(stress, normals[leading], analysis.model).worst_samples(),
+        half_cycles=cycles.assign(file=[names[number] for number in history]),
+    )
+
+
+def _row(dataset: xr.Dataset, label: str) -> int:
+    labels = [str(value) for value in dataset["element"].to_numpy()]
+    # elements.csv puts an apostrophe before a label that looks like a formula.
+    for spelling in (label, label.removeprefix("'")):
+        if spelling in labels:
+            return labels.index(spelling)
+    raise InputError(f"There is no element {label!r}. {suggestion(label, labels[:20_000])}")
+
+
+def _histories(
+    output: str, results: xr.Dataset, settings: Settings, label: str
+) -> tuple[StressBlock, HistoryGrid, xr.Dataset]:
+    location = results.attrs.get("store", f"{output}/loads.zarr")
+    stresses = settings.stresses if settings.stresses and settings.stresses.histories else None
+    for needed in [location] if stresses else [location, f"{output}/unit_stresses.zarr"]:
+        if not exists(needed):
+            raise InputError(
+                f"{needed} is needed for the stress histories, and is not there. Put it back, or "
+                f"write it with 'fatigue-tasks ingest STUDY --output {output}'."
+            )
+    source: Source
+    if stresses:
+        dataset, stored = open_histories(location, "stress", stresses.unit, [])
+        source, row = StoredStresses(stored), _row(dataset, label)
+    else:
+        dataset, stored = open_histories(location, "load", None, [])
+        unit_stresses = open_store(f"{output}/unit_stresses.zarr")
+        matched = UnitStresses.matched(unit_stresses, dataset["load"], location)
+        source, row = SuperposedStresses(stored, matched), _row(unit_stresses, label)
+    return source.block(range(row, row + 1), [label]), stored.grid, dataset
+
+
+def _changed(output: str) -> InputError:
+    return InputError(
+        f"The stress histories no longer give the damage in {output}. A store has changed since "
+        "the run, or this release counts otherwise. Run the study again with --overwrite."
+    )
+
+
+def _half_cycles(
+    block: StressBlock, normals: Floats, weights: Floats, model: DamageModel
+) -> tuple[Floats, pd.DataFrame]:
+    """Each history's damage, and the half-cycles that add the most in a lifetime."""
+    damages, tables = np.zeros(weights.size), []
+    for history, (normal, weight) in enumerate(zip(normals, weights, strict=True)):
+        found = timed_half_cycles(block.stress(0, history), normal, model)
+        damages[history] = found.damage.sum()
+        worst = np.argsort(-found.damage, kind="stable")[: _HALF_CYCLES * bool(weight)]
+        columns: dict[str, Any] = {name: values[worst] for name, values in vars(found).items()}
+        tables.append(
+            pd.DataFrame(columns | {"history": history, "damage": weight * found.damage[worst]})
+        )
+    table = pd.concat(tables).sort_values("damage", ascending=False, kind="stable")
+    return damages, table[table["damage"] > 0].head(_HALF_CYCLES).reset_index(drop=True)
+
+
+def _plane_damages(
+    block: StressBlock, weights: Floats, histories: Integers, analysis: Analysis
+) -> Floats:
+    kept = weights * np.isin(np.arange(weights.size), histories)
+    element = Element(block, 0, kept, PlaneCounter(analysis.model))
+    return element.lifetime_rankings(weber_segments(_MAP_DEGREES).normals())
+
+
+def _names_and_starts(grid: HistoryGrid, described: xr.Dataset) -> tuple[list[str], Floats]:
+    names = [grid.describe(position) for position in grid.positions]
+    if not {"file", "start"} <= set(described.coords):
+        return names, np.zeros(len(names))
+
+    def flat(name: str) -> Any:
+        return grid.flat(described[name].transpose(*HISTORY_DIMS).to_numpy())
+
+    blades = (
+        [f", blade {n}" for n in flat("blade")]
+        if "blade" in described.coords
+        else [""] * len(names)
+    )
+    return [f"{file}{blade}" for file, blade in zip(flat("file"), blades, strict=True)], flat(
+        "start"
+    )

@@ -1,0 +1,54 @@
+"""Write this release's stores as a zip file: python tests/stored/make.py format-2.zip
+
+A released file is never written again. It stands for what users have on their disks.
+"""
+
+import contextlib
+import shutil
+import sys
+import tempfile
+import tomllib
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+import fatigue_tasks as ft
+
+TESTS = Path(__file__).parent.parent
+sys.path.insert(0, str(TESTS))
+
+import samples  # noqa: E402
+from builders import MATERIAL, out_text  # noqa: E402
+
+BLADE = {
+    "loads": {"files": "ws{wind_speed}.out"},
+    "stresses": {
+        "unit_loads": [{"file": "a.frd", "channel": "F", "load": "10 kN"}],
+        "unit": "MPa",
+        "length_unit": "m",
+        "average": True,
+    },
+    "site": {"mean_wind_speed": 9},
+    "material": MATERIAL | {"mean_stress": "none"},
+    "critical_plane": {},
+    "equivalent_stress": {"measure": "zz"},
+}
+
+target = Path(sys.argv[1]).resolve().with_suffix("")
+gust = tomllib.loads((TESTS.parent / "workflows/venkatesh_2013.toml").read_text())
+gust["gust"]["duration"], gust["simulation"]["aerodynamics"] = "1 s", ["wagner"]
+del gust["uncertainty"]
+with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+    warnings.simplefilter("ignore", ft.FatigueWarning)
+    files = {
+        f"ws{v}.out": out_text(["F"], ["kN"], [np.resize([v, -v], 2 * v + 1) / 10]) for v in (8, 10)
+    }
+    samples.write(Path(), files | {"a.frd": samples.frd(factors=[1])})
+    ft.run(BLADE, "all/blade")
+    ft.ingest(BLADE, "all/blade", stresses=True)
+    ft.run(gust, "all/gust")
+    shutil.rmtree("all/gust/figures")
+    for derived in [path for path in Path("all").glob("*/*") if path.is_file()]:
+        derived.unlink()
+    shutil.make_archive(str(target), "zip", "all")
