@@ -165,6 +165,19 @@ def visit(tab):
 
 
 @pytest.fixture
+def sound_report(request, drawing):
+    """Opens the report in an output folder, if there is a browser."""
+
+    def call(output):
+        page = Path(output, "report.html").resolve()
+        assert "<h2>Settings</h2>" in page.read_text(encoding="utf-8")
+        if shutil.which("chromium"):
+            request.getfixturevalue("visit")(page)
+
+    return call
+
+
+@pytest.fixture
 def spying(monkeypatch):
     monkeypatch.setattr(SuperposedStresses, "block", spy.block)
 

@@ -64,14 +64,16 @@ def checkout(tmp_path_factory):
 
 
 @pytest.fixture
-def run(checkout, client, monkeypatch):
+def run(checkout, client, monkeypatch, sound_report):
     """A workflow, on two elements of the middle station: at the inner face, and at the edge."""
     monkeypatch.chdir(checkout / "workflows")
 
     def call(name):
         study = tomllib.loads((ROOT / f"workflows/{name}.toml").read_text())
         study.setdefault("elements", {})["labels"] = [3642, 3653]
-        return ft.run(study, "out", client=client, overwrite=True)
+        results = ft.run(study, "out", client=client, overwrite=True)
+        sound_report("out")
+        return results
 
     return call
 
@@ -92,9 +94,10 @@ def test_the_inner_face_is_less_proportional_from_the_table_and_from_the_result_
 @pytest.mark.skipif(
     not (ROOT / "datasets/generated/lacbox").exists(), reason="see the workflow for its files"
 )
-def test_the_dtu_run_goes_through_the_beam_estimate(tmp_path, client):
+def test_the_dtu_run_goes_through_the_beam_estimate(tmp_path, client, sound_report):
     study = ROOT / "workflows/dtu_10mw_beam_estimate.toml"
     results = ft.run(study, tmp_path, client=client)
+    sound_report(tmp_path)
     assert (results.wind_speed.item(), results.samples.values.tolist()) == (12, [[[60_000] * 3]])
     assert 0 < results.damage[1] < results.damage[0]
     assert (results.mean_nonproportionality < 0.11).all()

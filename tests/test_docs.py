@@ -2,17 +2,28 @@
 
 import contextlib
 import re
+import shlex
+import subprocess
 import tomllib
+import warnings
 from pathlib import Path
 
+import numpy as np
 import pytest
-from builders import stored_study
+import typer
+from builders import MATERIAL, outb_bytes, rotor_loads, stored_study
 
 import fatigue_tasks as ft
+from fatigue_tasks import figures
+from fatigue_tasks.cli.app import app
+from fatigue_tasks.cli.where import Where
+from fatigue_tasks.clusters.connect import Connection
 from fatigue_tasks.examples.folders import write_demo
+from fatigue_tasks.readers import load_files
 from fatigue_tasks.readers.cases import read_cases
 from fatigue_tasks.study.fields import Section
 from fatigue_tasks.study.file import read_study
+from fatigue_tasks.study.material import CRITERIA
 
 ROOT = Path(__file__).parent.parent
 
@@ -63,3 +74,75 @@ def test_every_public_name_and_study_key_is_documented():
     keys = {key for table in tables for key in table.model_fields}
     assert len(keys) > 30
     assert {key for key in keys if f"`{key}`" not in page("study-file.md")} == set()
+
+
+def commands(name):
+    lines = [line for s in samples(name, "sh") for line in s.replace("\\\n", "").splitlines()]
+    return [shlex.split(line, comments=True) for line in lines]
+
+
+def test_the_readmes_way_to_a_study_of_ones_own(tmp_path, client, in_process, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(
+        Where, "connection", lambda self: contextlib.nullcontext(Connection(client, None))
+    )
+    init, *others = [words[1:] for words in commands("../README.md") if words[0] == "fatigue-tasks"]
+    assert in_process(*init)[0] == 0
+    (tmp_path / "my-blade/loads").mkdir()
+    for speed in (8, 10, 12):
+        names = [f"RootM{axis}b1" for axis in "xyz"]
+        content = outb_bytes(3, names, ["kN-m"] * 3, rotor_loads(speed)[3:])
+        (tmp_path / f"my-blade/loads/ws{speed}_s1.outb").write_bytes(content)
+    assert [in_process(*words)[0] for words in others] == [0] * 4
+    with warnings.catch_warnings(action="ignore", category=ft.FatigueWarning):
+        assert execute("../README.md", tmp_path, client)["results"].damage.item() > 0
+
+
+def test_the_report_page(tmp_path, client, in_process, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    study = write_demo(tmp_path / "fatigue-demo")
+    study.write_text(study.read_text() + samples("report.md", "toml")[0])
+    cases = study.parent / "cases.csv"
+    cases.write_text("\n".join(cases.read_text().splitlines()[:4]))  # which makes explain quick
+    assert execute("report.md", study.parent, client)["results"].bounded.any()
+    assert (study.parent / "winds.pdf").read_bytes().startswith(b"%PDF")
+    assert [in_process(*words[1:])[0] for words in commands("report.md")] == [0]
+    assert all(f"`{name}" in page("report.md") for name in figures.__all__)
+
+
+def test_the_architecture_pages_criterion_and_format_work(tmp_path, client, monkeypatch):
+    monkeypatch.setattr(load_files, "FORMATS", dict(load_files.FORMATS))
+    monkeypatch.setitem(CRITERIA, "maximum_shear", None)  # so that it is removed again
+    execute("architecture.md", tmp_path, client)
+    np.save(tmp_path / "a.npy", [np.arange(201.0), np.resize([3, -3], 201)])
+    sequence = {"file": tmp_path / "a.npy", "peak": "3 MPa"}
+    study = {"loads": {"sequence": sequence}, "critical_plane": {"criterion": "maximum_shear"}}
+    results = ft.run(study | {"material": MATERIAL}, tmp_path / "out", client=client)
+    assert results.damage.item() == pytest.approx(100 * (3 / 20) ** 10, rel=1e-3)
+
+
+def test_the_architecture_page_has_the_layers_that_are_enforced():
+    contract = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]
+    enforced = [name for layer in contract["contracts"][0]["layers"] for name in layer.split(" | ")]
+    packages = [n for n in enforced if n == "figures" or (ROOT / "fatigue_tasks" / n).is_dir()]
+    cells = re.findall(r"^\| (`.*?) \|", page("architecture.md"), re.MULTILINE)
+    assert re.findall(r"\w+", " ".join(cells)) == packages
+
+
+PAGES = ["../README.md", *sorted(path.name for path in (ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_commands_have_real_flags_and_links_lead_somewhere(name):
+    """The commands for clusters and whole workflows run in their own tests, on smaller files."""
+    for program, *words in commands(name):
+        if program == "fatigue-tasks":
+            typer.main.get_command(app).commands[words[0]].make_context(words[0], words[1:])
+        elif program == "make":
+            subprocess.run(["make", "--dry-run", *words], cwd=ROOT, check=True, capture_output=True)
+    for target, _, anchor in re.findall(r"\]\(([^)#:]*)(#([^)]*))?\)", page(name)):
+        path = (ROOT / "docs" / name).parent / target if target else ROOT / "docs" / name
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]

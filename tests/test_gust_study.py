@@ -66,9 +66,10 @@ def short(tmp_path_factory, client):
     return study, study.parent / "short-results", quietly(study, None, client)
 
 
-def test_the_workflow_draws_the_papers_figures(short):
+def test_the_workflow_draws_the_papers_figures(short, sound_report):
     _, folder, results = short
-    assert {path.name for path in folder.iterdir()} == {"results.zarr", "stress.zarr", "figures"}
+    sound_report(folder)
+    assert {path.stem for path in folder.iterdir()} == {"results", "stress", "figures", "report"}
     drawn = {path.stem for path in (folder / "figures").iterdir() if path.stat().st_size > 20e3}
     assert drawn == {"wake", "peak-loads", "response", "von-mises", "damage", "density", "stresses"}
     assert results.flutter_speed.values == pytest.approx([4.145532, 4.12], rel=0.01)

@@ -44,8 +44,15 @@ def documented(start):
     return [[float(cell.replace(",", "")) for cell in row.split("|")[2:-1]] for row in rows]
 
 
-def test_limas_cantilever(tmp_path, client):
+@pytest.mark.filterwarnings("ignore::fatigue_tasks.FatigueWarning")
+def test_the_report_of_limas_blade(tmp_path, client, sound_report):
+    ft.run(ROOT / "workflows/lima_blade.toml", tmp_path, client=client)
+    sound_report(tmp_path)
+
+
+def test_limas_cantilever(tmp_path, client, sound_report):
     results = ft.run(ROOT / "workflows/lima_cantilever.toml", tmp_path, client=client)
+    sound_report(tmp_path)
     stress = 0.5 * 460 * 0.94 * 0.89 * 0.62 / results.safety_factor
 
     def column(label):

@@ -45,8 +45,8 @@ def damage_bound(stress: Singles, model: DamageModel) -> float:
     ranks = np.unique(np.minimum(_RANK_STEP**steps, segments).astype(np.int64))
     widest, by_length = (math.sqrt(3), 1.0) if model.inertia else (1.0, 0.5)
     amplitudes = _ROUNDING * np.minimum(widest * radius, by_length * length / ranks)
-    peaks = np.full(ranks.size, peak + (_ROUNDING - 1) * (abs(peak) + radius))
-    return float(model.damages(amplitudes, peaks) @ np.diff(ranks, append=segments + 1))
+    highest = np.full(ranks.size, peak + (_ROUNDING - 1) * (abs(peak) + radius))
+    return float(model.damages(amplitudes, highest) @ np.diff(ranks, append=segments + 1))
 
 
 @vector_kernel

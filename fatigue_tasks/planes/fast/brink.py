@@ -31,6 +31,7 @@ _THINNING, _THINNING_LOSS = 0.025, 0.012
 _ROUND, _ROUND_THINNING = 0.25, 0.008  # thinning changes the inertia of a round path
 _HISTORIES = 32
 _SEEDS, _FINALISTS = 48, 24
+_EXACT_SAMPLES = 20_000_000  # planes times samples
 
 
 def is_plain(element: Element, tally: Tally) -> bool:
@@ -66,6 +67,10 @@ def island(element: Element, first: Tally) -> Tally | None:
             return None
     exact = StandIn(element, sample, np.zeros(sample.histories.size))
     finalists = flood.hoped.leading(0, 0.5, _FINALISTS) + flood.found.leading(0, 0.5, _FINALISTS)
+    # Thinning can hide a half-cycle that passes by a hair. Then few histories count, and it is
+    # cheap to look at many more planes without it.
+    hopeful = flood.promising[flood.promising.damages > 0]
+    finalists += hopeful[np.argsort(-hopeful.damages)[: _EXACT_SAMPLES // exact.paths.samples]]
     rivals = surveyed(exact, finalists.normals).leading(0.8, 1.2, 4)
     rivals = climbed(exact, rivals, 0.4, reach=2)
     return race(element, rivals.normals, importance + 1e-3 * importance.mean(), _HISTORIES)
@@ -98,7 +103,7 @@ class _Flood:
 
     def __init__(self, stand_in: StandIn, seeds: Floats) -> None:
         self._stand_in, self._seeds = stand_in, seeds
-        self.found = self.hoped = Peaks(np.empty((0, 3)), np.empty(0))
+        self.found = self.hoped = self.promising = Peaks(np.empty((0, 3)), np.empty(0))
 
     def spread(self, degrees: float, gain: float, seeds: int) -> bool:
         """Whether any plane of this grid is promising. The best are the seeds of the next."""
@@ -112,9 +117,9 @@ class _Flood:
             self.hoped += Peaks(normals, hoped)
             return np.asarray(raised * (raised >= self.found.damages.max()))
 
-        reached = flooded(promise, self._seeds, degrees, 0.0)
-        self._seeds = reached.leading(0, 0, seeds).normals
-        return bool(reached.damages.any())
+        self.promising = flooded(promise, self._seeds, degrees, 0.0)
+        self._seeds = self.promising.leading(0, 0, seeds).normals
+        return bool(self.promising.damages.any())
 
 
 def _raised(element: Element, paths: Paths, normals: Floats, gains: tuple[float, ...]) -> Floats:
