@@ -103,7 +103,7 @@ def test_the_report_page(tmp_path, client, in_process, monkeypatch):
     study = write_demo(tmp_path / "fatigue-demo")
     study.write_text(study.read_text() + samples("report.md", "toml")[0])
     cases = study.parent / "cases.csv"
-    cases.write_text("\n".join(cases.read_text().splitlines()[:4]))  # which makes explain quick
+    cases.write_text("\n".join(cases.read_text().splitlines()[::6]))  # which makes explain quick
     assert execute("report.md", study.parent, client)["results"].bounded.any()
     assert (study.parent / "winds.pdf").read_bytes().startswith(b"%PDF")
     assert [in_process(*words[1:])[0] for words in commands("report.md")] == [0]

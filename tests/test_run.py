@@ -95,6 +95,7 @@ def test_the_output_folder(reference):
     assert {path.name for path in output.iterdir()} == {
         "elements.csv",
         "loads.zarr",
+        "report.html",
         "results.zarr",
         "unit_stresses.zarr",
     }

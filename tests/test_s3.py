@@ -47,6 +47,7 @@ def test_the_main_job_with_everything_on_s3(aws, bucket, clean, in_process):
     assert {key.split("/")[2] for key in aws.keys(bucket) if "study-results" in key} == {
         "elements.csv",
         "loads.zarr",
+        "report.html",
         "results.zarr",
         "unit_stresses.zarr",
     }

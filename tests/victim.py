@@ -16,6 +16,7 @@ from builders import findley, rotor_loads, search
 
 import fatigue_tasks as ft
 import fatigue_tasks.jobs.run
+from fatigue_tasks.report import blade
 
 STAGES = ["loads.zarr", "finished-elements", "results.zarr", "finished-elements", "elements.csv"]
 
@@ -49,6 +50,7 @@ def killer(target, writes, delay):
 if __name__ == "__main__":
     study, folder, runs = sys.argv[1], Path(sys.argv[2]), int(sys.argv[3])
     spy.dask_setup(None)
+    blade.blade_report = lambda results: b""  # it would take longer than the run
     search([rotor_loads(8) / 100] * 6, findley())  # loads the kernels
     with (folder / "writes").open("a", buffering=1) as tally:
         assert run(study, folder / "clean", lambda stage: tally.write(f"{stage}\n")) == 0

@@ -35,20 +35,27 @@ BLADE = {
     "equivalent_stress": {"measure": "zz"},
 }
 
-target = Path(sys.argv[1]).resolve().with_suffix("")
-gust = tomllib.loads((TESTS.parent / "workflows/venkatesh_2013.toml").read_text())
-gust["gust"]["duration"], gust["simulation"]["aerodynamics"] = "1 s", ["wagner"]
-del gust["uncertainty"]
-with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-    warnings.simplefilter("ignore", ft.FatigueWarning)
-    files = {
-        f"ws{v}.out": out_text(["F"], ["kN"], [np.resize([v, -v], 2 * v + 1) / 10]) for v in (8, 10)
-    }
-    samples.write(Path(), files | {"a.frd": samples.frd(factors=[1])})
-    ft.run(BLADE, "all/blade")
-    ft.ingest(BLADE, "all/blade", stresses=True)
-    ft.run(gust, "all/gust")
-    shutil.rmtree("all/gust/figures")
-    for derived in [path for path in Path("all").glob("*/*") if path.is_file()]:
-        derived.unlink()
-    shutil.make_archive(str(target), "zip", "all")
+
+def main():
+    target = Path(sys.argv[1]).resolve().with_suffix("")
+    gust = tomllib.loads((TESTS.parent / "workflows/venkatesh_2013.toml").read_text())
+    gust["gust"]["duration"], gust["simulation"]["aerodynamics"] = "1 s", ["wagner"]
+    del gust["uncertainty"]
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        warnings.simplefilter("ignore", ft.FatigueWarning)
+        files = {
+            f"ws{v}.out": out_text(["F"], ["kN"], [np.resize([v, -v], 2 * v + 1) / 10])
+            for v in (8, 10)
+        }
+        samples.write(Path(), files | {"a.frd": samples.frd(factors=[1])})
+        ft.run(BLADE, "all/blade")
+        ft.ingest(BLADE, "all/blade", stresses=True)
+        ft.run(gust, "all/gust")
+        shutil.rmtree("all/gust/figures")
+        for derived in [path for path in Path("all").glob("*/*") if path.is_file()]:
+            derived.unlink()
+        shutil.make_archive(str(target), "zip", "all")
+
+
+if __name__ == "__main__":
+    main()

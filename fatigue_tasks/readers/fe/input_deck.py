@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from fatigue_tasks.arrays import Floats, Integers
 from fatigue_tasks.errors import InputError
@@ -149,6 +148,8 @@ def _positioned(points: Floats, instances: list[_Card]) -> Floats:
         raise InputError("the position of the instance is damaged. Mend the *INSTANCE card.")
     points = points + rows[0] if rows else points
     if len(rows) == 2 and (length := np.linalg.norm(rows[1][3:6] - rows[1][:3])):
+        from scipy.spatial.transform import Rotation  # slow to import, and rarely needed
+
         start, axis = rows[1][:3], (rows[1][3:6] - rows[1][:3]) / length
         turn = Rotation.from_rotvec(axis * rows[1][6], degrees=True).as_matrix()
         points = (points - start) @ turn.T + start
