@@ -4,15 +4,13 @@ python datasets/solve_bond_line.py    writes datasets/bond_line/; needs ccx (Deb
 """
 
 import argparse
-import shutil
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
 
 import blade_segment as blade
+import calculix
 import numpy as np
 
 import fatigue_tasks
@@ -52,11 +50,7 @@ def input_deck(segment: blade.Segment) -> Iterator[str]:
     ).items():
         yield f"{number}, " + ", ".join(f"{length:.9f}" for length in point)
     for name, elements in segment.elements.items():
-        yield f"*ELEMENT, TYPE=C3D20R, ELSET={name}"
-        for number, nodes in elements.items():
-            yield f"{number}, {str(nodes[:10])[1:-1]},\n{str(nodes[10:])[1:-1]}"
-        yield f"*MATERIAL, NAME={name}\n*ELASTIC\n{str(blade.MATERIALS[name])[1:-1]}"
-        yield f"*SOLID SECTION, ELSET={name}, MATERIAL={name}"
+        yield from calculix.brick_cards(name, elements, *blade.MATERIALS[name])
     yield "*BOUNDARY"
     yield from (f"{node}, 1, 3" for node in segment.free_nodes_at(blade.ROOT_END))
     yield "*EQUATION"
@@ -140,17 +134,12 @@ def main() -> None:
     parser.add_argument("--spacing", type=float, default=0.6, help="longest element, in m")
     parser.add_argument("--folder", type=Path, default=Path(__file__).parent / "bond_line")
     arguments = parser.parse_args()
-    if not shutil.which("ccx"):
-        sys.exit("CalculiX's ccx is not on the PATH. On Debian, install calculix-ccx.")
     cuts = planes(arguments.spacing)
     segment, middle_row = blade.Segment(cuts), np.searchsorted(cuts, MIDDLE)
     middle = {n: own for n, own in segment.elements["ADHESIVE"].items() if n // 100 == middle_row}
     with tempfile.TemporaryDirectory() as work:
-        Path(work, "segment.inp").write_text("\n".join(input_deck(segment)) + "\n")
-        solved = subprocess.run(["ccx", "segment"], cwd=work, capture_output=True, text=True)
-        if "Job finished" not in solved.stdout:
-            sys.exit(f"CalculiX failed:\n{solved.stdout[-2000:]}")
-        results = Path(work, "segment.frd")
+        calculix.solve(input_deck(segment), Path(work))
+        results = Path(work, "model.frd")
         files = {
             "unit_stresses.csv": list(unit_stress_table(results)),
             "middle_station.frd": list(excerpt(results, middle)),
@@ -159,9 +148,7 @@ def main() -> None:
             "chord.csv": ["span,chord,pitch_axis"]
             + [f"{z:g},{blade.chord(z):g},{blade.PITCH_AXIS}" for z in (0, BLADE_LENGTH)],
         }
-    arguments.folder.mkdir(parents=True, exist_ok=True)
-    for name, lines in files.items():
-        (arguments.folder / name).write_text("\n".join(lines) + "\n")
+    calculix.write_files(arguments.folder, files)
     print(f"Solved {len(segment.nodes):,} nodes, and wrote {arguments.folder}")
 
 

@@ -4,14 +4,12 @@ python datasets/solve_lima.py    writes datasets/lima/; needs ccx (Debian: calcu
 """
 
 import argparse
-import shutil
-import subprocess
-import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from itertools import product
 from pathlib import Path
 
+import calculix
 import numpy as np
 
 import fatigue_tasks
@@ -48,14 +46,9 @@ class Bricks:
         for index, number in self.nodes.items():
             yield f"{number}, " + ", ".join(f"{length:.6f}" for length in self.place(*index))
         for name in dict.fromkeys(self.cells.values()):
-            yield f"*ELEMENT, TYPE=C3D20R, ELSET={name}"
-            for number, (own, nodes) in enumerate(
-                zip(self.cells.values(), self.elements, strict=True)
-            ):
-                if own == name:
-                    yield f"{number + 1}, {str(nodes[:10])[1:-1]},\n{str(nodes[10:])[1:-1]}"
-            yield f"*MATERIAL, NAME={name}\n*ELASTIC\n{MODULI[name]}, 0.3"
-            yield f"*SOLID SECTION, ELSET={name}, MATERIAL={name}"
+            pairs = enumerate(zip(self.cells.values(), self.elements, strict=True), 1)
+            elements = {number: nodes for number, (own, nodes) in pairs if own == name}
+            yield from calculix.brick_cards(name, elements, MODULI[name], 0.3)
         yield "*BOUNDARY"
         yield from (f"{number}, 1, 3" for index, number in self.nodes.items() if index[2] == 0)
         loaded = [number for index, number in self.nodes.items() if index[2] == 2 * loaded_plane]
@@ -63,11 +56,7 @@ class Bricks:
         yield from (f"{number}, 2, {-FORCE / len(loaded):.9f}" for number in loaded)
 
     def solve(self, loaded_plane: int, output: str, work: Path) -> None:
-        deck = [*self.deck(loaded_plane), output, "*END STEP\n"]
-        (work / "model.inp").write_text("\n".join(deck))
-        solved = subprocess.run(["ccx", "model"], cwd=work, capture_output=True, text=True)
-        if "Job finished" not in solved.stdout:
-            sys.exit(f"CalculiX failed:\n{solved.stdout[-2000:]}")
+        calculix.solve([*self.deck(loaded_plane), output, "*END STEP"], work)
 
 
 def row(label: str, stress: np.ndarray, section: str) -> str:
@@ -134,17 +123,13 @@ def main() -> None:
     parser.add_argument("--size", type=float, default=2, help="of the cantilever's bricks, in mm")
     parser.add_argument("--folder", type=Path, default=Path(__file__).parent / "lima")
     arguments = parser.parse_args()
-    if not shutil.which("ccx"):
-        sys.exit("CalculiX's ccx is not on the PATH. On Debian, install calculix-ccx.")
     with tempfile.TemporaryDirectory() as work:
         files = {
             "cantilever.csv": [HEADER, *cantilever(arguments.size, Path(work))],
             "hollow_blade.csv": [f"{HEADER},set", *blade(False, Path(work))],
             "reinforced_blade.csv": [f"{HEADER},set", *blade(True, Path(work))],
         }
-    arguments.folder.mkdir(parents=True, exist_ok=True)
-    for name, lines in files.items():
-        (arguments.folder / name).write_text("\n".join(lines) + "\n")
+    calculix.write_files(arguments.folder, files)
     print(f"Wrote {arguments.folder}")
 
 
