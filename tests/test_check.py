@@ -58,6 +58,14 @@ def test_every_missing_channel_is_named(study, in_process):
     edit(study.parent / "unit.csv", ",Fy,1 kN,", ",Fy,1 kN*m,")
     code, _, err = in_process("check", study)
     assert (code, "no channel 'Mq'" in err, "Fy has the unit (kN)" in err) == (2, True, True)
+    assert [line.endswith("s2.out and 2 more.") for line in err.splitlines()] == [True, True]
+
+
+def test_a_folder_is_no_study(study, in_process):
+    assert (
+        "is a folder. Name a TOML file; it holds study.toml."
+        in in_process("check", study.parent)[2]
+    )
 
 
 @pytest.mark.parametrize("route", ["files", "load store", "stress store"])

@@ -70,6 +70,7 @@ def test_the_worst_half_cycle_is_named_with_file_and_time(spike, in_process, vis
 
 
 def test_a_wrong_element_or_folder_is_named(spike, in_process):
+    assert in_process("explain", spike, "=1")[1].startswith("Element =1/2 takes")
     assert "Did you mean '=1/2'" in in_process("explain", spike, "1/2")[2]
     assert "holds no results.zarr" in in_process("explain", spike.parent, "1")[2]
     shutil.rmtree(spike / "loads.zarr")

@@ -71,7 +71,7 @@ def _cases(findings: Findings) -> list[str]:
         )
         for i, speed in enumerate(grid.wind_speed)
     ]
-    files = f" from {findings.files:,} files" * bool(findings.files)
+    files = f" from {findings.files:,} file{'s' * (findings.files > 1)}" * bool(findings.files)
     return [
         f"{findings.elements:,} elements under {len(grid.positions):,} histories{files}:",
         *display.aligned(rows),

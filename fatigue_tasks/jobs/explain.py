@@ -18,6 +18,7 @@ from fatigue_tasks.planes.damage import DamageModel, PlaneCounter
 from fatigue_tasks.planes.element import Element
 from fatigue_tasks.planes.weber import weber_segments
 from fatigue_tasks.report.explanation import Explanation
+from fatigue_tasks.report.verdict import worst_rows
 from fatigue_tasks.stores.folders import open_store
 from fatigue_tasks.stores.histories import open_histories
 from fatigue_tasks.stores.history_grid import HISTORY_DIMS, HistoryGrid
@@ -35,7 +36,8 @@ _SAME_DAMAGE = 1e-4
 def explain(output: str, results: xr.Dataset, label: str) -> Explanation:
     if "plane_normal" not in results:
         raise InputError(f"{output} holds no critical planes. Run a study with [critical_plane].")
-    own = results.isel(element=_row(results, label))
+    own = results.isel(element=_row(results, _worst_point(results, label)))
+    label = str(own["element"].item())
     stored = json.loads(results.attrs["settings"])
     settings = Settings.checked({key: stored[key] for key in stored.keys() - {"derived"}}, output)
     material = own["material"].item() if "material" in own.coords else DEFAULT_MATERIAL
@@ -87,6 +89,13 @@ def explain(output: str, results: xr.Dataset, label: str) -> Explanation:
         worst=timed_half_cycles(stress, normals[leading], analysis.model).worst_samples(),
         half_cycles=cycles.assign(file=[names[number] for number in history]),
     )
+
+
+def _worst_point(results: xr.Dataset, label: str) -> str:
+    """'233' stands for the worst of '233/n7/SNEG' and that element's other points."""
+    labels = [str(value) for value in results["element"].to_numpy()[worst_rows(results)]]
+    points = [other for other in labels if other.startswith(f"{label}/")]
+    return points[0] if points and label not in labels else label
 
 
 def _row(dataset: xr.Dataset, label: str) -> int:

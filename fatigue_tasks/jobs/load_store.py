@@ -12,7 +12,7 @@ import xarray as xr
 
 from fatigue_tasks.arrays import AnyArray
 from fatigue_tasks.clusters.execute import Runner
-from fatigue_tasks.errors import InputError, Problems
+from fatigue_tasks.errors import InputError, Problems, listing
 from fatigue_tasks.graphs.nodes import fan_out, shared
 from fatigue_tasks.readers.cases import Case
 from fatigue_tasks.readers.files import filesystem
@@ -27,6 +27,7 @@ from fatigue_tasks.study.loads import Loads
 from fatigue_tasks.version import code_digest
 
 _MOST_CHANNELS = 16  # per chunk
+_PROBLEMS_SHOWN = 50
 
 
 @dataclass(frozen=True)
@@ -108,12 +109,19 @@ class LoadFiles:
     def in_order(self, outcomes: Sequence[list[Summary] | str]) -> list[Summary]:
         """From what each file gave, or its problems, to one summary per case."""
         found: dict[int, Summary] = {}
-        problems = Problems()
-        for numbers, outcome in zip(self.by_file.values(), outcomes, strict=True):
+        places: dict[str, list[str]] = {}
+        for (location, numbers), outcome in zip(self.by_file.items(), outcomes, strict=True):
             if isinstance(outcome, str):
-                problems.add(outcome)
+                for line in outcome.splitlines():
+                    places.setdefault(line.removeprefix(location), []).append(location)
             else:
                 found.update(zip(numbers, outcome, strict=True))
+        # A wrong channel is wrong in hundreds of files, and must not crowd out the other problems.
+        problems = Problems(_PROBLEMS_SHOWN)
+        for problem, (first, *others) in places.items():
+            names = listing((other.rpartition("/")[2] for other in others), 3)
+            also = f" The same holds for {names}." * bool(others)
+            problems.add(f"{first * problem.startswith((':', ',', ' '))}{problem}{also}")
         problems.raise_any()
         return [found[number] for number in range(len(self.cases))]
 

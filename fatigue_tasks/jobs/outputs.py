@@ -17,7 +17,10 @@ _TABLE, _GRID, _EXPLANATIONS = "elements.csv", "results.vtu", "explain"
 
 def finished_results(output: str) -> xr.Dataset:
     if not exists(location := f"{output}/{RESULTS}"):
-        raise InputError(f"{output} holds no {RESULTS}. Name the output folder of a finished run.")
+        usual = f" That of this study is {output[:-5]}-results." * output.endswith(".toml")
+        raise InputError(
+            f"{output} holds no {RESULTS}. Name the output folder of a finished run.{usual}"
+        )
     return open_results(location)
 
 

@@ -2,10 +2,11 @@
 
 import re
 import tomllib
+from pathlib import Path
 from typing import Any
 
-from fatigue_tasks.errors import InputError
-from fatigue_tasks.readers.files import read_bytes
+from fatigue_tasks.errors import InputError, listing
+from fatigue_tasks.readers.files import is_url, read_bytes
 from fatigue_tasks.readers.text import lines_of
 
 _STRING = r"""'[^'\n]*'|"(?:[^"\\\n]|\\.)*"|#.*"""
@@ -19,6 +20,9 @@ _DECIMAL_COMMA = re.compile(r"^([\w \t]+=\s*-?\d+),(\d{1,2}|\d{4,})(?=\s*(#.*)?$
 
 def read_toml(location: str, paths: bool = False) -> dict[str, Any]:
     """With `paths`, a lone backslash in double quotes is part of a Windows path, not an escape."""
+    if not is_url(location) and Path(location).is_dir():
+        files = listing(path.name for path in sorted(Path(location).glob("*.toml"))) or "none"
+        raise InputError(f"{location} is a folder. Name a TOML file; it holds {files}.")
     text = "\n".join(lines_of(read_bytes(location)))
     problem: Exception | None = None
     for attempt in (text, _DECIMAL_COMMA.sub(r"\1.\2", text.translate(_PASTED))):
