@@ -1,7 +1,7 @@
 """Critical-plane fatigue of wind-turbine blades.
 
-The public interface is what `__all__` lists, here and in `aeroelastic`. Other submodules may change
-in any release.
+The public interface is what `__all__` lists, here and in `aeroelastic` and `figures`. Other
+submodules may change in any release.
 """
 
 from importlib import import_module
@@ -61,6 +61,8 @@ _MODULES = {
 
 def __getattr__(name: str) -> Any:
     # The numerical stack takes over a second to import, and `--help` should not wait for it.
+    if name in ("aeroelastic", "figures"):
+        return import_module(f"{__name__}.{name}")
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_MODULES.get(name, 'graphs.steps')}"), name)

@@ -83,6 +83,7 @@ def test_the_figures_show_the_results(clean):
     parts = (worst.history_damage * worst.history_weight).sum(["direction", "seed"])
     assert_allclose(bars, 100 * parts / worst.damage)
 
+    assert ft.figures.damage_by_wind(results)._repr_png_().startswith(b"\x89PNG")
     with pytest.raises(ft.InputError, match="needs the elements' coordinates"):
         figures.nonproportionality_over_section(clean.results)
     with pytest.raises(ft.InputError, match="needs both"):

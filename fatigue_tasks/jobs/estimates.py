@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from fatigue_tasks.criteria.stress_life import KEPT_SAMPLES
 from fatigue_tasks.graphs.tasks import element_cost
+from fatigue_tasks.planes.adaptive import AdaptiveSearch
 from fatigue_tasks.planes.fast.search import FastSearch
 from fatigue_tasks.stores.history_grid import HistoryGrid
 from fatigue_tasks.stores.history_readers import KEPT_BYTES
@@ -33,6 +34,8 @@ def estimate(
     seconds = element_cost(grid, analysis)[0] + counted * element_cost(grid, None)[0]
     if analysis and isinstance(analysis.search, FastSearch):
         seconds = max(seconds, min(samples, _SEARCHED_SAMPLES) * _SEARCH_SECONDS)
+    if analysis and isinstance(analysis.search, AdaptiveSearch):
+        seconds *= 1 + len(analysis.search.damage_fractions)  # each level costs like the first
     memory = _WORKER_BYTES + _BYTES_PER_STEP * grid.samples.max() + _BYTES_PER_SAMPLE * samples
     memory += min(KEPT_BYTES, 24 * samples * elements) * from_store
     memory += _BYTES_PER_SAMPLE * min(KEPT_SAMPLES, samples * elements) * counted

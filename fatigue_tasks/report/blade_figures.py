@@ -44,7 +44,8 @@ def damage_along_span(results: xr.Dataset) -> Figure:
             layout.centres, layout.greatest(shown), c="0.15", lw=1, label="worst of a section"
         )
     axes.axhline(1, c=COLOURS[1], ls="--", lw=1, label="failure")
-    axes.set(yscale="log", xlabel=layout.label, ylabel=damage_label(results))
+    layout.mark(axes)
+    axes.set(yscale="log", ylabel=damage_label(results))
     figure.legend(
         loc="outside upper center", ncols=4, frameon=False, markerscale=4 / _dot(damage.size)
     )
@@ -67,7 +68,8 @@ def nonproportionality_along_span(results: xr.Dataset) -> Figure:
     figure, axes = new_figure(size=(_SIZE[0], 2.8))
     greatest = layout.greatest(results["mean_nonproportionality"].to_numpy())
     axes.plot(layout.centres, greatest, "o-", ms=4)
-    axes.set(xlabel=layout.label, ylabel=_MEAN_FACTOR, ylim=(0, 1.15 * max(greatest.max(), 0.01)))
+    layout.mark(axes)
+    axes.set(ylabel=_MEAN_FACTOR, ylim=(0, 1.15 * max(greatest.max(), 0.01)))
     return figure
 
 
@@ -88,7 +90,8 @@ def nonproportionality_by_wind(results: xr.Dataset) -> Figure:
     figure, (axes, beside) = new_figure(1, 2, _SIZE, sharey=True, width_ratios=[4, 1])
     edges, scale = _edges(speeds[order]), Normalize(0, max(np.nanmax(greatest), 0.01))
     cells = axes.pcolormesh(_edges(layout.centres), edges, greatest[:, order].T, norm=scale)
-    axes.set(xlabel=layout.label, ylabel="wind speed [m/s]")
+    layout.mark(axes)
+    axes.set_ylabel("wind speed [m/s]")
     axes.grid(False)
     figure.colorbar(cells, ax=beside, label=_FACTOR)
     settings = json.loads(results.attrs.get("settings", "{}"))

@@ -12,7 +12,7 @@ from fatigue_tasks.arrays import COMPONENTS, Floats, Singles
 from fatigue_tasks.report.blade_figures import damage_by_wind
 from fatigue_tasks.report.page import Page
 from fatigue_tasks.report.style import COLOURS, new_figure
-from fatigue_tasks.report.verdict import design_life, direction
+from fatigue_tasks.report.verdict import design_life, direction, in_words
 
 _DETAIL_SAMPLES = 300  # at least, around the worst half-cycle
 _GREY = "0.65"
@@ -36,11 +36,10 @@ class Explanation:
     half_cycles: pd.DataFrame  # file, first, last, amplitude, peak, and the damage in a lifetime
 
     def summary(self) -> str:
-        years, unit = design_life(self.results)
         screened = " The run had only bounded it." * bool(self.results.get("bounded", False))
         return (
             f"Element {self.results['element'].item()} takes a damage of {self.damage:.4g} in "
-            f"{years:g} {unit}, on the plane {direction(self.normal)}.{screened}"
+            f"{in_words(*design_life(self.results))}, on the plane {direction(self.normal)}.{screened}"
         )
 
     def table(self) -> list[list[str]]:

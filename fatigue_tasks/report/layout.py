@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import xarray as xr
+from matplotlib.axes import Axes
 
 from fatigue_tasks.arrays import Floats, Integers
 
@@ -44,6 +45,11 @@ class Layout:
         centres, sections = np.unique(middles, return_inverse=True)
         across = [name for name in known if name != axis]
         return cls(label, spans, sections, centres, across if len(across) == 2 else [])
+
+    def mark(self, axes: Axes) -> None:
+        axes.set_xlabel(self.label)
+        if not self.label.endswith("[m]"):
+            axes.locator_params("x", integer=True)
 
     def greatest(self, values: Floats, rows: slice = slice(None)) -> Floats:
         """In each section, of (element, ...) values; NaN where it has none."""

@@ -11,11 +11,16 @@ from fatigue_tasks.stores.places import write_whole
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 
 
+class _ShownInNotebooks(Figure):
+    def _repr_png_(self) -> bytes:
+        return rendered(self, "png")
+
+
 def new_figure(
     rows: int = 1, columns: int = 1, size: tuple[float, float] = (6.4, 4.0), **options: Any
 ) -> tuple[Figure, Any]:
     """A figure and its axes, as `Figure.subplots` gives them. `size` is in inches."""
-    figure = Figure(figsize=size, layout="constrained")
+    figure = _ShownInNotebooks(figsize=size, layout="constrained")
     axes = figure.subplots(rows, columns, **options)
     for panel in figure.axes:
         panel.set_prop_cycle(color=COLOURS)

@@ -19,7 +19,9 @@ def flags(results: xr.Dataset, name: str) -> AnyArray:
 
 
 def worst_rows(results: xr.Dataset) -> Integers:
-    return np.argsort(-results["damage"].to_numpy(), kind="stable")
+    """Where a life cap gives many the same damage, the safety factor tells them apart."""
+    damage = results["damage"].to_numpy()
+    return np.lexsort((results.get("safety_factor", damage), -damage))
 
 
 def design_life(results: xr.Dataset) -> tuple[float, str]:
@@ -27,8 +29,17 @@ def design_life(results: xr.Dataset) -> tuple[float, str]:
     return results.attrs[unit], unit
 
 
+def in_words(life: float, unit: str) -> str:
+    """
+    >>> in_words(4880.0, "years"), in_words(1, "passes"), in_words(1e9, "passes")
+    ('4,880 years', '1 pass', '1e+09 passes')
+    """
+    number = f"{life:,.10g}" if life < 1e7 else f"{life:g}"
+    return f"1 {unit[:4]}" if life == 1 else f"{number} {unit}"
+
+
 def damage_label(results: xr.Dataset) -> str:
-    return "damage in {:g} {} [-]".format(*design_life(results))
+    return f"damage in {in_words(*design_life(results))} [-]"
 
 
 def worst_table(results: xr.Dataset, count: int) -> list[list[str]]:
@@ -78,14 +89,19 @@ def headline(results: xr.Dataset) -> tuple[bool, str]:
         key=lambda prefix: results[f"{prefix}damage"].to_numpy().max(),
     )
     damage, life = (results[prefix + name].to_numpy() for name in ("damage", "life"))
-    row, (design, unit) = int(damage.argmax()), design_life(results)
+    row, (design, unit) = (
+        damage.argmax() if prefix else worst_rows(results)[0],
+        design_life(results),
+    )
     by = f" by {chains[prefix]}" * _has_both_chains(results)
     least = "more than " * bool(flags(results, "bounded")[row] and not prefix)
-    fate = f"lasts {least}{life[row]:.3g} {unit}{by}"
+    fate = f"lasts {least}{in_words(float(f'{life[row]:.3g}'), unit)}{by}"
     if not 0 < damage[row] < np.inf:
         fate = "fails statically" if damage[row] else "takes no damage"
     lasts, label = bool(damage[row] < 1), results["element"].to_numpy()[row]
-    text = f"The design life of {design:g} {unit} is {'reached' if lasts else 'not reached'}."
+    text = (
+        f"The design life of {in_words(design, unit)} is {'reached' if lasts else 'not reached'}."
+    )
     text += f" The worst element, {label}, {fate}."
     if (covered := results.attrs.get("share_of_year", 1.0)) < _MOST_OF_THE_YEAR:
         text += f" That counts the winds of only {covered:.0%} of the year."
