@@ -191,3 +191,6 @@ def test_an_element_with_several_points_shows_its_worst(tmp_path, clean):
     grid = meshio.read(tmp_path / "r.vtu")
     assert grid.cell_data["life"][0].tolist() == [4, 2]
     assert grid.point_data["life"][[0, 4, 8]].tolist() == [4, 5, 2]
+    by_vtk = pytest.importorskip("pyvista").read(tmp_path / "r.vtu")
+    assert by_vtk.cell_data["damage"].tolist() == [3, 5]
+    assert by_vtk.volume == pytest.approx(2)

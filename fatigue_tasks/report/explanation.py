@@ -36,10 +36,11 @@ class Explanation:
     half_cycles: pd.DataFrame  # file, first, last, amplitude, peak, and the damage in a lifetime
 
     def summary(self) -> str:
+        lifetime = in_words(*design_life(self.results))
         screened = " The run had only bounded it." * bool(self.results.get("bounded", False))
         return (
             f"Element {self.results['element'].item()} takes a damage of {self.damage:.4g} in "
-            f"{in_words(*design_life(self.results))}, on the plane {direction(self.normal)}.{screened}"
+            f"{lifetime}, on the plane {direction(self.normal)}.{screened}"
         )
 
     def table(self) -> list[list[str]]:
