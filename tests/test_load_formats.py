@@ -100,6 +100,12 @@ def claiming_a_terabyte():
     return {"run.h5": content.getvalue()}
 
 
+def with_a_long_name(content):
+    with h5py.File(io.BytesIO(content)) as file:
+        start = file["attribute_names"].id.get_offset()
+    return content[:start] + (10**8).to_bytes(4, "little") + content[start + 4 :]
+
+
 @pytest.mark.parametrize(
     ("files", "channel", "message"),
     [
@@ -112,6 +118,7 @@ def claiming_a_terabyte():
         (samples.gtsdf(hole=True), "Mx", "Mx is NaN at 100.08 s"),
         (changed(samples.gtsdf(), "run.hdf5", lambda d: d[:3000]), "Mx", "no sound GTSDF"),
         (claiming_a_terabyte(), "Mx", "lacks data that its header states"),
+        (changed(samples.gtsdf(), "run.hdf5", with_a_long_name), "Mx", "longer than itself"),
         (changed(samples.bladed(True), "run.$41", lambda d: d * 2), AT_STATION, "more than the 12"),
         (changed(samples.bladed(False), "run.$41", lambda d: d[:-66]), AT_STATION, "11 time steps"),
         (changed(samples.bladed(True), "run.%41", lambda d: b"VARSCALE 2\n" + d), "#2", "VARSCALE"),

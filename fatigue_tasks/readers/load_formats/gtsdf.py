@@ -30,9 +30,9 @@ def read_gtsdf(content: bytes) -> Recording:
         stated = int(np.ravel(file.attrs.get("no_blocks", len(groups)))[0])
         if len(groups) != stated:
             raise InputError(f"the file has {len(groups)} of its {stated} blocks. {COPY_AGAIN}")
-        names = _words(file["attribute_names"])
+        names = _words(file["attribute_names"], content)
         units, descriptions = (
-            _words(file[key]) if key in file else [""] * len(names)
+            _words(file[key], content) if key in file else [""] * len(names)
             for key in ("attribute_units", "attribute_descriptions")
         )
         blocks = [_Block(file[name]) for name in groups]
@@ -88,5 +88,10 @@ def _array(dataset: Any) -> AnyArray:
     return np.asarray(dataset[()])
 
 
-def _words(dataset: Any) -> list[str]:
+def _words(dataset: Any, content: bytes) -> list[str]:
+    if dataset.dtype.kind == "O" and (start := dataset.id.get_offset()):
+        # HDF5 allocates whatever length a text's record of 16 bytes starts with.
+        lengths = np.frombuffer(content, "<u4", 4 * dataset.size, start)[::4]
+        if lengths.sum() > len(content):
+            raise InputError(f"the file states names that are longer than itself. {COPY_AGAIN}")
     return [decode(word).strip(" \0") for word in _array(dataset).tolist()]
