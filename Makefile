@@ -12,7 +12,7 @@ demo: $(VENV)/.product
 
 # make test TESTS=tests/test_run.py runs some. Tests of clusters wait a lot, hence three at a time.
 test: $(VENV)/.dev
-	$(BIN)/pytest --numprocesses 3 --dist worksteal $(TESTS)
+	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder $(TESTS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -2,10 +2,12 @@ import gc
 import ipaddress
 import os
 import shutil
+import socket
 import sys
 from dataclasses import dataclass
 from pathlib import Path
 
+import dask
 import pytest
 import services
 import spy
@@ -19,7 +21,10 @@ from fatigue_tasks.clusters.connect import local_client
 from fatigue_tasks.graphs.sources import SuperposedStresses
 from fatigue_tasks.report import blade
 
-AWS_PORT = services.free_port()
+# Bound from the start, as any other server might take a port that was merely free.
+AWS_SOCKET = socket.socket()
+AWS_SOCKET.bind(("127.0.0.1", 0))
+LONGEST_FILES = "ec2", "s3", "resume", "scheduler", "fast_search", "cli", "bond_line", "managers"
 BLADE_REPORT = blade.blade_report
 QUIET = [
     "--disable-gpu",
@@ -41,9 +46,15 @@ os.environ.update(
     AWS_DEFAULT_REGION="us-east-1",
     AWS_CONFIG_FILE=os.devnull,
     AWS_SHARED_CREDENTIALS_FILE=os.devnull,
-    AWS_ENDPOINT_URL=f"http://127.0.0.1:{AWS_PORT}",
+    AWS_ENDPOINT_URL=f"http://127.0.0.1:{AWS_SOCKET.getsockname()[1]}",
     no_proxy="127.0.0.1,localhost",
 )
+# A cluster that samples itself takes a twentieth of a core, even while it is idle.
+os.environ.update(
+    DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED="False",
+    DASK_DISTRIBUTED__ADMIN__TICK__INTERVAL="500ms",
+)
+dask.config.refresh()
 
 
 def _stay_on_loopback(event, arguments):
@@ -54,6 +65,17 @@ def _stay_on_loopback(event, arguments):
 
 
 sys.addaudithook(_stay_on_loopback)
+
+
+def pytest_collection_modifyitems(items):
+    """The longest files go first, so that the test processes end together."""
+    places = {f"test_{name}.py": place for place, name in enumerate(LONGEST_FILES)}
+    items.sort(key=lambda item: places.get(item.path.name, len(places)))
+    gc.freeze()  # or each collection would walk through all that was imported
+
+
+def pytest_unconfigure():
+    AWS_SOCKET.close()
 
 
 @pytest.fixture(scope="session")
@@ -186,5 +208,5 @@ def spying(monkeypatch):
 def aws():
     from mock_aws import serving
 
-    with serving(AWS_PORT) as mock:
+    with serving(AWS_SOCKET) as mock:
         yield mock

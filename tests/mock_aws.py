@@ -102,10 +102,11 @@ class MockAws:
 
 
 @contextlib.contextmanager
-def serving(port):
+def serving(bound):
     logging.getLogger("werkzeug").setLevel(logging.ERROR)
     mock = MockAws()
-    server = make_server("127.0.0.1", port, mock, threaded=True)
+    bound.listen()
+    server = make_server(*bound.getsockname(), mock, threaded=True, fd=bound.fileno())
     threading.Thread(target=server.serve_forever, daemon=True).start()
     try:
         yield mock
