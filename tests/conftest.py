@@ -17,7 +17,7 @@ from playwright.sync_api import sync_playwright
 
 import fatigue_tasks as ft
 from fatigue_tasks.cli import app
-from fatigue_tasks.clusters.connect import local_client
+from fatigue_tasks.clusters import connect
 from fatigue_tasks.graphs.sources import SuperposedStresses
 from fatigue_tasks.report import blade
 
@@ -55,6 +55,8 @@ os.environ.update(
     DASK_DISTRIBUTED__ADMIN__TICK__INTERVAL="500ms",
 )
 dask.config.refresh()
+# Or the test processes would all reach for the usual one at once.
+connect._DASHBOARD_PORT = 0
 
 
 def _stay_on_loopback(event, arguments):
@@ -88,7 +90,7 @@ def test_data():
 
 @pytest.fixture(scope="session")
 def client():
-    with local_client(2, processes=False) as threads:
+    with connect.local_client(2, processes=False) as threads:
         yield threads
 
 

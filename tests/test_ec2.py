@@ -147,6 +147,7 @@ def test_ctrl_c_ends_everything_and_the_same_command_continues(
         if request.action == "TerminateInstances":
             os.kill(os.getpid(), signal.SIGINT)
 
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts deaf to it
     with monkeypatch.context() as patch:
         before_assembly(patch, lambda: signal.raise_signal(signal.SIGINT))
         patch.setattr(aws, "fault", impatient)
