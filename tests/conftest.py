@@ -73,7 +73,11 @@ def pytest_collection_modifyitems(items):
     """The longest files go first, so that the test processes end together."""
     places = {f"test_{name}.py": place for place, name in enumerate(LONGEST_FILES)}
     items.sort(key=lambda item: places.get(item.path.name, len(places)))
-    gc.freeze()  # or each collection would walk through all that was imported
+
+
+def pytest_collection_finish():
+    """Or the garbage collector would walk through all that was imported, again and again."""
+    gc.freeze()
 
 
 def pytest_unconfigure():
